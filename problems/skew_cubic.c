@@ -1,4 +1,6 @@
 /* F(x) = S x + x + x^3 - b. S is skew, so F is strictly monotone and has one root. */
+#include "random.h"
+
 #include <newton3p/problems.h>
 
 #include <float.h>
@@ -11,17 +13,6 @@ struct n3p_skew_cubic {
     float *S; /* The rounded values define the problem, and are still exactly skew. */
     double *root, *b;
 };
-
-/* Entry `index` of the SplitMix64 sequence, uniform on (-1, 1). Random access lets S be written
- * column by column. */
-static double uniform(uint64_t seed, uint64_t index)
-{
-    uint64_t bits = seed + (index + 1) * 0x9E3779B97F4A7C15U;
-    bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9U;
-    bits = (bits ^ (bits >> 27U)) * 0x94D049BB133111EBU;
-    bits ^= bits >> 31U;
-    return ((double)(bits >> 12U) + 0.5) * 0x1p-51 - 1;
-}
 
 /* f += S x, four columns at a time to save traffic on f. */
 static void add_product(size_t n, const float *S, const double *x, double *restrict f)
@@ -92,9 +83,9 @@ static void fill(n3p_skew_cubic *cubic, double sigma, uint64_t seed)
     for (size_t j = 0; j < n; j++) {
         for (size_t i = 0; i < n; i++) {
             cubic->S[i + j * n] =
-                (float)(scale * (uniform(seed, i + j * n) - uniform(seed, j + i * n)));
+                (float)(scale * (random_signed(seed, i + j * n) - random_signed(seed, j + i * n)));
         }
-        cubic->root[j] = 3 * uniform(seed, n * n + j);
+        cubic->root[j] = 3 * random_signed(seed, n * n + j);
     }
     left_side(cubic, cubic->root, cubic->b);
 }

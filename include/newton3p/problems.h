@@ -86,6 +86,42 @@ typedef struct {
 /* Fills *run with run number index, in MINPACK's order; N3P_INVALID_OPTION past the last. */
 N3P_API n3p_status n3p_mgh_get(size_t index, n3p_mgh_run *run);
 
+/* ---- Models from engineering ---- */
+
+/* Families of systems that are hard in the ways that real ones are. A seed selects the size, the
+ * parameters, the way the equations are written, the units and the start. Most have under 30
+ * unknowns, and one in fifty has 200 to 1000. */
+typedef enum {
+    /* AC power flow with link admittances up to 1e10, in magnitudes and angles. */
+    N3P_MODEL_POWER_POLAR = 0,
+    N3P_MODEL_POWER_RECTANGULAR = 1, /* The same in real and imaginary parts. */
+    N3P_MODEL_DIODES = 2,            /* The operating point of a circuit with diodes. */
+    N3P_MODEL_EQUILIBRIUM = 3,       /* Chemical equilibrium, with species from 1 to 1e-18. */
+    N3P_MODEL_KINETICS = 4,          /* A backward Euler step of stiff reactions. */
+    N3P_MODEL_REACTING_CELLS = 5,    /* The same in a row of cells coupled by diffusion. */
+    N3P_MODEL_SECOND_ORDER = 6,      /* Boundary-value problems for u''. */
+    N3P_MODEL_FOURTH_ORDER = 7       /* Beams on nonlinear foundations. */
+} n3p_model_family;
+
+typedef struct n3p_model n3p_model;
+
+/* A static string such as "power-polar", or NULL past the last family. */
+N3P_API const char *n3p_model_family_name(n3p_model_family family);
+
+/* Makes the member of the family that the seed selects. On failure *model is NULL. */
+N3P_API n3p_status n3p_model_create(n3p_model **model, n3p_model_family family, uint64_t seed);
+
+/* The problem to solve, valid while the handle lives. All zero if model is NULL. */
+N3P_API n3p_problem n3p_model_problem(n3p_model *model);
+
+/* The n entries of the start, and of the physical root; most models have other roots too. Both are
+ * owned by the handle, and NULL if model is NULL. */
+N3P_API const double *n3p_model_start(const n3p_model *model);
+N3P_API const double *n3p_model_root(const n3p_model *model);
+
+/* Frees the handle. Accepts NULL. */
+N3P_API void n3p_model_free(n3p_model *model);
+
 #ifdef __cplusplus
 }
 #endif
