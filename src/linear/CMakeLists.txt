@@ -6,6 +6,15 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   set_source_files_properties(kernels/avx512.c PROPERTIES COMPILE_OPTIONS
     "-mavx512f;-mavx512bw;-mavx512dq;-mavx512vl;-mavx512vnni;-mfma;-mf16c")
   set_source_files_properties(kernels/select.c PROPERTIES COMPILE_DEFINITIONS N3P_X86_KERNELS)
+  # binutils knows AVX-VNNI from 2.36, and clang from 12.
+  include(CheckCSourceCompiles)
+  check_c_source_compiles([[
+    int main(void) { __asm__("%{vex%} vpdpwssd %%ymm2, %%ymm1, %%ymm0" ::: "xmm0"); return 0; }
+    ]] N3P_ASSEMBLES_AVX_VNNI)
+  if(N3P_ASSEMBLES_AVX_VNNI)
+    set_property(SOURCE kernels/avx2.c kernels/select.c
+      APPEND PROPERTY COMPILE_DEFINITIONS N3P_AVX_VNNI_KERNEL)
+  endif()
 endif()
 
 n3p_add_library(linear

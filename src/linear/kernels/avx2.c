@@ -1,4 +1,5 @@
-/* The kernels on AVX2 with FMA and F16C: the vocabulary that bodies.inc asks for. */
+/* The kernels on AVX2 with FMA and F16C, with and without AVX-VNNI: the vocabulary that bodies.inc
+ * asks for. */
 #define VECTOR_BYTES 32
 #include "vector.h"
 
@@ -126,9 +127,17 @@ INLINE void zip(floats a, floats b, floats *low, floats *high)
     *high = _mm256_permute2f128_ps(even, odd, 0x31);
 }
 
-/* The tile takes all 16 registers, so the sum must follow its product at once. */
-INLINE words dot_pairs(words sum, words a, words b)
+/* AVX-VNNI is asked of the assembler alone, so the compiler cannot use it anywhere else. Without
+ * it the tile takes all 16 registers, so the sum must follow its product at once. */
+INLINE words dot_pairs(bool vnni, words sum, words a, words b)
 {
+#ifdef N3P_AVX_VNNI_KERNEL
+    if (vnni) {
+        __asm__("%{vex%} vpdpwssd %2, %1, %0" : "+x"(sum) : "x"(a), "x"(b));
+        return sum;
+    }
+#endif
+    (void)vnni;
     words product;
     __asm__("vpmaddwd %3, %2, %1\n\tvpaddd %1, %0, %0"
             : "+x"(sum), "=&x"(product)
@@ -139,6 +148,12 @@ INLINE words dot_pairs(words sum, words a, words b)
 #include "bodies.inc"
 #include "integer_update.inc"
 
+static void update(size_t rows, size_t columns, size_t depth, n3p_integer_rows L,
+                   n3p_integer_columns U, n3p_block C)
+{
+    update_by(false, rows, columns, depth, L, U, C);
+}
+
 const n3p_kernels n3p_avx2_kernels = {
     .name = "avx2",
     .half_from = 256,
@@ -147,3 +162,20 @@ const n3p_kernels n3p_avx2_kernels = {
     .update = update,
     SHARED_KERNELS,
 };
+
+#ifdef N3P_AVX_VNNI_KERNEL
+static void update_vnni(size_t rows, size_t columns, size_t depth, n3p_integer_rows L,
+                        n3p_integer_columns U, n3p_block C)
+{
+    update_by(true, rows, columns, depth, L, U, C);
+}
+
+const n3p_kernels n3p_avx_vnni_kernels = {
+    .name = "avx-vnni",
+    .half_from = 256,
+    .update_rate = 6.0,
+    .eliminate = eliminate,
+    .update = update_vnni,
+    SHARED_KERNELS,
+};
+#endif

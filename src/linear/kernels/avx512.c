@@ -117,14 +117,21 @@ INLINE void zip(floats a, floats b, floats *low, floats *high)
 }
 
 /* With the intrinsic, gcc 12 copies each accumulator twice a step and spills the tile. */
-INLINE words dot_pairs(words sum, words a, words b)
+INLINE words dot_pairs(bool vnni, words sum, words a, words b)
 {
+    (void)vnni;
     __asm__("vpdpwssd %2, %1, %0" : "+v"(sum) : "v"(a), "v"(b));
     return sum;
 }
 
 #include "bodies.inc"
 #include "integer_update.inc"
+
+static void update(size_t rows, size_t columns, size_t depth, n3p_integer_rows L,
+                   n3p_integer_columns U, n3p_block C)
+{
+    update_by(true, rows, columns, depth, L, U, C);
+}
 
 const n3p_kernels n3p_avx512_kernels = {
     .name = "avx512-vnni",

@@ -13,6 +13,9 @@
  *   zip                          a0 b0 a1 b1 ..., as two vectors */
 #include "formats.inc"
 
+/* y -= M x, y -= |M| x, or the first together with terms += |M| |x| */
+typedef enum { PLAIN, OF_MAGNITUDES, WITH_TERMS } product_form;
+
 #define real float
 #define reals floats
 #define TYPED(name) name##_f32
@@ -33,7 +36,7 @@
     .f32 = {subtract_product_f32, substitute_f32, unpack_f32},                                     \
     .f64 = {subtract_product_f64, substitute_f64, unpack_f64},                                     \
     .subtract_magnitudes = subtract_magnitudes, .subtract_compensated = subtract_compensated,      \
-    .measure_column = measure_column, .scale_column = scale_column, .transpose = transpose,        \
-    .narrow = narrow, .swap = swap, .solve_strip = solve_strip, .factor_strip = factor_strip,      \
-    .quantize_rows = quantize_rows, .quantize_columns = quantize_columns,                          \
-    .dequantize_rows = dequantize_rows
+    .subtract_with_terms = subtract_with_terms, .measure_column = measure_column,                  \
+    .scale_column = scale_column, .transpose = transpose, .narrow = narrow, .swap = swap,          \
+    .solve_strip = solve_strip, .factor_strip = factor_strip, .quantize_rows = quantize_rows,      \
+    .quantize_columns = quantize_columns, .dequantize_rows = dequantize_rows

@@ -1,7 +1,8 @@
 /* The update C -= L U on int16 pairs, where the fast factorization spends most of its time. It
- * needs one more word: dot_pairs(sum, a, b), which adds a0 b0 + a1 b1 to each 32-bit lane. */
+ * needs one more word: dot_pairs(vnni, sum, a, b), which adds a0 b0 + a1 b1 to each 32-bit lane,
+ * in one instruction if `vnni` is set. */
 
-INLINE void update_tile(size_t rows, size_t vectors, size_t depth, n3p_integer_rows L,
+INLINE void update_tile(bool vnni, size_t rows, size_t vectors, size_t depth, n3p_integer_rows L,
                         n3p_integer_columns U, n3p_block C)
 {
     words sum[NARROW_ROWS][TILE_VECTORS];
@@ -24,7 +25,7 @@ INLINE void update_tile(size_t rows, size_t vectors, size_t depth, n3p_integer_r
             memcpy(&pair, L.data + i * depth + k, sizeof pair);
             UNROLLED
             for (size_t v = 0; v < vectors; v++) {
-                sum[i][v] = dot_pairs(sum[i][v], (words){0} + pair, u[v]);
+                sum[i][v] = dot_pairs(vnni, sum[i][v], (words){0} + pair, u[v]);
             }
         }
     }
@@ -43,15 +44,15 @@ INLINE void update_tile(size_t rows, size_t vectors, size_t depth, n3p_integer_r
 
 /* Rows [first, last) and columns [left, right), in tiles of one shape. Going down a band of rows
  * keeps one tile's columns of U in the first-level cache, and the band of L in the second. */
-INLINE void update_tiles(size_t rows, size_t vectors, size_t first, size_t last, size_t left,
-                         size_t right, size_t depth, n3p_integer_rows L, n3p_integer_columns U,
-                         n3p_block C)
+INLINE void update_tiles(bool vnni, size_t rows, size_t vectors, size_t first, size_t last,
+                         size_t left, size_t right, size_t depth, n3p_integer_rows L,
+                         n3p_integer_columns U, n3p_block C)
 {
     enum { BAND = 240 }; /* a multiple of every tile's rows */
     for (size_t top = first; top < last; top += BAND) {
         for (size_t j = left; j < right; j += vectors * LANES) {
             for (size_t i = top; i < n3p_min(top + BAND, last); i += rows) {
-                update_tile(rows, vectors, depth,
+                update_tile(vnni, rows, vectors, depth,
                             (n3p_integer_rows){L.data + i * depth, L.units + i},
                             (n3p_integer_columns){U.pairs + j * depth / 2, U.units + j},
                             n3p_block_at(C, i, j));
@@ -60,12 +61,12 @@ INLINE void update_tiles(size_t rows, size_t vectors, size_t first, size_t last,
     }
 }
 
-static void update(size_t rows, size_t columns, size_t depth, n3p_integer_rows L,
-                   n3p_integer_columns U, n3p_block C)
+INLINE void update_by(bool vnni, size_t rows, size_t columns, size_t depth, n3p_integer_rows L,
+                      n3p_integer_columns U, n3p_block C)
 {
     const size_t wide = columns - columns % TILE_COLUMNS;
     const size_t sixes = rows_in_sixes(rows);
-    update_tiles(TILE_ROWS, TILE_VECTORS, 0, sixes, 0, wide, depth, L, U, C);
-    update_tiles(4, TILE_VECTORS, sixes, rows, 0, wide, depth, L, U, C);
-    update_tiles(NARROW_ROWS, 1, 0, rows, wide, columns, depth, L, U, C);
+    update_tiles(vnni, TILE_ROWS, TILE_VECTORS, 0, sixes, 0, wide, depth, L, U, C);
+    update_tiles(vnni, 4, TILE_VECTORS, sixes, rows, 0, wide, depth, L, U, C);
+    update_tiles(vnni, NARROW_ROWS, 1, 0, rows, wide, columns, depth, L, U, C);
 }

@@ -60,6 +60,10 @@ typedef struct {
     /* y -= |M| x, for single or double M */
     void (*subtract_magnitudes)(n3p_tile M, size_t rows, size_t columns, const double *x,
                                 double *y);
+    /* y -= M x and terms += |M| |x| in one pass, for single or double M. The bits of y are those
+     * of f64.subtract_product. */
+    void (*subtract_with_terms)(n3p_tile M, size_t rows, size_t columns, const double *x, double *y,
+                                double *terms);
     /* (high + low) -= M x in double-double, for single or double M */
     void (*subtract_compensated)(n3p_tile M, size_t rows, size_t columns, const double *x,
                                  double *high, double *low);
@@ -99,7 +103,8 @@ typedef struct {
                    n3p_integer_columns U, n3p_block C);
 } n3p_kernels;
 
-extern const n3p_kernels n3p_avx512_kernels, n3p_avx2_kernels, n3p_portable_kernels;
+extern const n3p_kernels n3p_avx512_kernels, n3p_avx_vnni_kernels, n3p_avx2_kernels,
+    n3p_portable_kernels;
 
 /* The kernels of that name, or the best for NULL; NULL if this CPU cannot run them. */
 const n3p_kernels *n3p_find_kernels(const char *name);

@@ -3,9 +3,19 @@
 static void subtract_magnitudes(n3p_tile M, size_t rows, size_t columns, const double *x, double *y)
 {
     if (M.precision == N3P_SINGLE) {
-        subtract_f64(known_as(N3P_SINGLE, M), true, rows, columns, x, y);
+        subtract_f64(known_as(N3P_SINGLE, M), OF_MAGNITUDES, rows, columns, x, y, NULL);
     } else {
-        subtract_f64(known_as(N3P_DOUBLE, M), true, rows, columns, x, y);
+        subtract_f64(known_as(N3P_DOUBLE, M), OF_MAGNITUDES, rows, columns, x, y, NULL);
+    }
+}
+
+static void subtract_with_terms(n3p_tile M, size_t rows, size_t columns, const double *x, double *y,
+                                double *terms)
+{
+    if (M.precision == N3P_SINGLE) {
+        subtract_f64(known_as(N3P_SINGLE, M), WITH_TERMS, rows, columns, x, y, terms);
+    } else {
+        subtract_f64(known_as(N3P_DOUBLE, M), WITH_TERMS, rows, columns, x, y, terms);
     }
 }
 

@@ -2,26 +2,37 @@
 #define WIDTH (VECTOR_BYTES / sizeof(real))
 #define STREAMS 4
 
-INLINE reals TYPED(entries)(n3p_tile M, bool magnitudes, size_t line, size_t index, size_t count)
+INLINE reals TYPED(magnitude)(reals v)
+{
+    return (reals)((words)v & ~(words)TYPED(splat)((real)-0.0));
+}
+
+INLINE reals TYPED(entries)(n3p_tile M, product_form form, size_t line, size_t index, size_t count)
 {
     const reals v = TYPED(fetch)(M, line, index, count);
-    return magnitudes ? (reals)((words)v & ~(words)TYPED(splat)((real)-0.0)) : v;
+    return form == OF_MAGNITUDES ? TYPED(magnitude)(v) : v;
 }
 
-INLINE void TYPED(column_step)(n3p_tile M, bool magnitudes, size_t first, size_t group, size_t gap,
-                               size_t i, size_t count, const reals *factor, real *y)
+INLINE void TYPED(column_step)(n3p_tile M, product_form form, size_t first, size_t group,
+                               size_t gap, size_t i, size_t count, const reals *factor, real *y,
+                               real *terms)
 {
-    reals sum = TYPED(entries)(M, magnitudes, first, i, count) * factor[0];
+    reals sum = TYPED(entries)(M, form, first, i, count) * factor[0];
+    reals size = TYPED(magnitude)(sum);
     UNROLLED
     for (size_t g = 1; g < group; g++) {
-        sum =
-            TYPED(fused)(TYPED(entries)(M, magnitudes, first + g * gap, i, count), factor[g], sum);
+        const reals entries = TYPED(entries)(M, form, first + g * gap, i, count);
+        sum = TYPED(fused)(entries, factor[g], sum);
+        size = TYPED(fused)(TYPED(magnitude)(entries), TYPED(magnitude)(factor[g]), size);
     }
     TYPED(put)(y + i, count, TYPED(get)(y + i, count) - sum);
+    if (form == WITH_TERMS) {
+        TYPED(put)(terms + i, count, TYPED(get)(terms + i, count) + size);
+    }
 }
 
-INLINE void TYPED(column_group)(n3p_tile M, bool magnitudes, size_t first, size_t group, size_t gap,
-                                size_t rows, const real *x, real *y)
+INLINE void TYPED(column_group)(n3p_tile M, product_form form, size_t first, size_t group,
+                                size_t gap, size_t rows, const real *x, real *y, real *terms)
 {
     reals factor[STREAMS];
     UNROLLED
@@ -30,15 +41,15 @@ INLINE void TYPED(column_group)(n3p_tile M, bool magnitudes, size_t first, size_
     }
     size_t i = 0;
     for (; i + WIDTH <= rows; i += WIDTH) {
-        TYPED(column_step)(M, magnitudes, first, group, gap, i, WIDTH, factor, y);
+        TYPED(column_step)(M, form, first, group, gap, i, WIDTH, factor, y, terms);
     }
     if (i < rows) {
-        TYPED(column_step)(M, magnitudes, first, group, gap, i, rows - i, factor, y);
+        TYPED(column_step)(M, form, first, group, gap, i, rows - i, factor, y, terms);
     }
 }
 
-INLINE void TYPED(row_step)(n3p_tile M, bool magnitudes, size_t first, size_t group, size_t gap,
-                            size_t j, size_t count, const real *x, reals *sum)
+INLINE void TYPED(row_step)(n3p_tile M, product_form form, size_t first, size_t group, size_t gap,
+                            size_t j, size_t count, const real *x, reals *sum, reals *size)
 {
     const reals factor = TYPED(get)(x + j, count);
     UNROLLED
@@ -47,47 +58,52 @@ INLINE void TYPED(row_step)(n3p_tile M, bool magnitudes, size_t first, size_t gr
             /* These streams are too short for the hardware's prefetcher to reach full speed. */
             __builtin_prefetch((const uint16_t *)M.data + (first + g * gap) * M.stride + j + 1024);
         }
-        sum[g] =
-            TYPED(fused)(TYPED(entries)(M, magnitudes, first + g * gap, j, count), factor, sum[g]);
+        const reals entries = TYPED(entries)(M, form, first + g * gap, j, count);
+        sum[g] = TYPED(fused)(entries, factor, sum[g]);
+        size[g] = TYPED(fused)(TYPED(magnitude)(entries), TYPED(magnitude)(factor), size[g]);
     }
 }
 
-INLINE void TYPED(row_group)(n3p_tile M, bool magnitudes, size_t first, size_t group, size_t gap,
-                             size_t columns, const real *x, real *y)
+INLINE void TYPED(row_group)(n3p_tile M, product_form form, size_t first, size_t group, size_t gap,
+                             size_t columns, const real *x, real *y, real *terms)
 {
     reals sum[STREAMS] = {{0}};
+    reals size[STREAMS] = {{0}};
     size_t j = 0;
     for (; j + WIDTH <= columns; j += WIDTH) {
-        TYPED(row_step)(M, magnitudes, first, group, gap, j, WIDTH, x, sum);
+        TYPED(row_step)(M, form, first, group, gap, j, WIDTH, x, sum, size);
     }
     if (j < columns) {
-        TYPED(row_step)(M, magnitudes, first, group, gap, j, columns - j, x, sum);
+        TYPED(row_step)(M, form, first, group, gap, j, columns - j, x, sum, size);
     }
     UNROLLED
     for (size_t g = 0; g < group; g++) {
         y[first + g * gap] -= TYPED(total)(sum[g]);
+        if (form == WITH_TERMS) {
+            terms[first + g * gap] += TYPED(total)(size[g]);
+        }
     }
 }
 
 /* A group takes lines that are `gap` apart, so successive groups read memory as a few unbroken
  * streams. That is up to twice as fast as taking neighbours, whose streams end with each line. */
-INLINE void TYPED(subtract)(n3p_tile M, bool magnitudes, size_t rows, size_t columns, const real *x,
-                            real *y)
+INLINE void TYPED(subtract)(n3p_tile M, product_form form, size_t rows, size_t columns,
+                            const real *x, real *y, real *terms)
 {
     const size_t lines = M.by_rows ? rows : columns;
     const size_t gap = lines / STREAMS;
     for (size_t line = 0; line < gap; line++) {
         if (M.by_rows) {
-            TYPED(row_group)(M, magnitudes, line, STREAMS, gap, columns, x, y);
+            TYPED(row_group)(M, form, line, STREAMS, gap, columns, x, y, terms);
         } else {
-            TYPED(column_group)(M, magnitudes, line, STREAMS, gap, rows, x, y);
+            TYPED(column_group)(M, form, line, STREAMS, gap, rows, x, y, terms);
         }
     }
     for (size_t line = gap * STREAMS; line < lines; line++) {
         if (M.by_rows) {
-            TYPED(row_group)(M, magnitudes, line, 1, 0, columns, x, y);
+            TYPED(row_group)(M, form, line, 1, 0, columns, x, y, terms);
         } else {
-            TYPED(column_group)(M, magnitudes, line, 1, 0, rows, x, y);
+            TYPED(column_group)(M, form, line, 1, 0, rows, x, y, terms);
         }
     }
 }
@@ -95,13 +111,13 @@ INLINE void TYPED(subtract)(n3p_tile M, bool magnitudes, size_t rows, size_t col
 static void TYPED(subtract_product)(n3p_tile M, size_t rows, size_t columns, const void *x, void *y)
 {
     if (M.precision == N3P_HALF) {
-        TYPED(subtract)(known_as(N3P_HALF, M), false, rows, columns, x, y);
+        TYPED(subtract)(known_as(N3P_HALF, M), PLAIN, rows, columns, x, y, NULL);
     } else if (M.precision == N3P_BFLOAT16) {
-        TYPED(subtract)(known_as(N3P_BFLOAT16, M), false, rows, columns, x, y);
+        TYPED(subtract)(known_as(N3P_BFLOAT16, M), PLAIN, rows, columns, x, y, NULL);
     } else if (M.precision == N3P_SINGLE || WIDTH == LANES) {
-        TYPED(subtract)(known_as(N3P_SINGLE, M), false, rows, columns, x, y);
+        TYPED(subtract)(known_as(N3P_SINGLE, M), PLAIN, rows, columns, x, y, NULL);
     } else {
-        TYPED(subtract)(known_as(N3P_DOUBLE, M), false, rows, columns, x, y);
+        TYPED(subtract)(known_as(N3P_DOUBLE, M), PLAIN, rows, columns, x, y, NULL);
     }
 }
 

@@ -3,7 +3,30 @@
 
 #include <string.h>
 
-enum { MOST_KERNELS = 3 };
+enum { MOST_KERNELS = 4 };
+
+#ifdef N3P_AVX_VNNI_KERNEL
+#include <cpuid.h>
+#include <stdatomic.h>
+
+/* Older compilers' __builtin_cpu_supports() does not know this one. The answer is kept, since in a
+ * virtual machine cpuid takes longer than a small solve. */
+static bool has_avx_vnni(void)
+{
+    enum { UNKNOWN, ABSENT, PRESENT, FEATURE_LEAF = 7, AVX_VNNI_BIT = 1 << 4 };
+    static atomic_int answer;
+    if (answer == UNKNOWN) {
+        unsigned eax = 0;
+        unsigned unused[3];
+        /* Subleaf 0 gives the number of the last subleaf. */
+        const bool listed =
+            __get_cpuid_count(FEATURE_LEAF, 0, &eax, unused, unused + 1, unused + 2) && eax >= 1 &&
+            __get_cpuid_count(FEATURE_LEAF, 1, &eax, unused, unused + 1, unused + 2);
+        answer = listed && (eax & AVX_VNNI_BIT) != 0 ? PRESENT : ABSENT;
+    }
+    return answer == PRESENT;
+}
+#endif
 
 /* Fills the list, best first, and returns its length. */
 static size_t list_kernels(const n3p_kernels *list[MOST_KERNELS])
@@ -16,6 +39,11 @@ static size_t list_kernels(const n3p_kernels *list[MOST_KERNELS])
         __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl")) {
         list[count++] = &n3p_avx512_kernels;
     }
+#ifdef N3P_AVX_VNNI_KERNEL
+    if (avx2 && has_avx_vnni()) {
+        list[count++] = &n3p_avx_vnni_kernels;
+    }
+#endif
     if (avx2) {
         list[count++] = &n3p_avx2_kernels;
     }

@@ -52,11 +52,6 @@ INLINE words magnitude_bits(floats v)
     return (words)v & INT32_MAX;
 }
 
-INLINE doubles magnitude_f64(doubles v)
-{
-    return (doubles)((long_words)v & INT64_MAX);
-}
-
 INLINE words choose(words mask, words if_set, words otherwise)
 {
     return (mask & if_set) | (~mask & otherwise);
