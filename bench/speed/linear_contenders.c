@@ -81,24 +81,18 @@ contender our_solve(our_linear_run *run)
     return (contender){"newton3p", run, prepare_ours, solve, check_answer, false};
 }
 
-/* ---- LAPACK's, through the _work calls, which skip LAPACKE's scan for NaN ---- */
+/* ---- LAPACK's ---- */
 
 enum { DIVERGED = -100 }; /* below any count that dsgesv reports */
 
-lapack_run make_lapack_run(const linear_system *system)
-{
-    return (lapack_run){.system = system,
-                        .copy = allocate(system->n, system->n, sizeof(double)),
-                        .single_x = allocate(system->n, 1, sizeof(float)),
-                        .pivots = allocate(system->n, 1, sizeof(lapack_int))};
-}
-
-void free_lapack_run(lapack_run *run)
-{
-    n3p_free(run->copy);
-    n3p_free(run->single_x);
-    n3p_free(run->pivots);
-}
+typedef struct {
+    const linear_system *system;
+    const openblas_build *build;
+    void *copy;
+    float *single_x;
+    lapack_int *pivots;
+    lapack_int info, iterations;
+} lapack_run;
 
 static void copy_double(void *context)
 {
@@ -123,21 +117,27 @@ static void call_dgetrf(void *context)
 {
     lapack_run *run = context;
     const lapack_int n = (lapack_int)run->system->n;
-    run->info = LAPACKE_dgetrf_work(LAPACK_COL_MAJOR, n, n, run->copy, n, run->pivots);
+    run->info = run->build->dgetrf(LAPACK_COL_MAJOR, n, n, run->copy, n, run->pivots);
 }
 
 static void call_sgetrf(void *context)
 {
     lapack_run *run = context;
     const lapack_int n = (lapack_int)run->system->n;
-    run->info = LAPACKE_sgetrf_work(LAPACK_COL_MAJOR, n, n, run->copy, n, run->pivots);
+    run->info = run->build->sgetrf(LAPACK_COL_MAJOR, n, n, run->copy, n, run->pivots);
 }
 
 static void call_dgesv(void *context)
 {
     lapack_run *run = context;
     const lapack_int n = (lapack_int)run->system->n;
-    run->info = peer_dgesv(n, run->copy, run->pivots, run->system->x);
+    double *x = run->system->x;
+    if (n >= DGESV_PAYS_FROM) {
+        run->info = run->build->dgesv(LAPACK_COL_MAJOR, n, 1, run->copy, n, run->pivots, x, n);
+    } else {
+        call_dgetrf(run);
+        run->build->dgetrs(LAPACK_COL_MAJOR, 'N', n, 1, run->copy, n, run->pivots, x, n);
+    }
 }
 
 static void call_dsgesv(void *context)
@@ -147,8 +147,8 @@ static void call_dsgesv(void *context)
     const lapack_int n = (lapack_int)s->n;
     double *work = allocate(s->n, 1, sizeof *work);
     float *single_work = allocate(s->n, s->n + 1, sizeof *single_work);
-    run->info = LAPACKE_dsgesv_work(LAPACK_COL_MAJOR, n, 1, run->copy, n, run->pivots, s->b, n,
-                                    s->x, n, work, single_work, &run->iterations);
+    run->info = run->build->dsgesv(LAPACK_COL_MAJOR, n, 1, run->copy, n, run->pivots, s->b, n, s->x,
+                                   n, work, single_work, &run->iterations);
     /* Refinement that diverges to NaN passes dsgesv's test. It is then charged for the fallback
      * that it should have made. */
     if (isnan(s->x[0])) {
@@ -204,22 +204,56 @@ static bool check_sgetrf(void *context, char *note)
     return check_lapack(run, FLT_EPSILON, note);
 }
 
-contender lapack_dgetrf(lapack_run *run)
+static const contender routines[] = {
+    [LAPACK_DGETRF] = {"dgetrf", NULL, copy_double, call_dgetrf, check_dgetrf, false},
+    [LAPACK_SGETRF] = {"sgetrf", NULL, copy_single, call_sgetrf, check_sgetrf, false},
+    [LAPACK_DGESV] = {"dgesv", NULL, copy_double, call_dgesv, check_dgesv, false},
+    [LAPACK_DSGESV] = {"dsgesv", NULL, copy_double, call_dsgesv, check_dsgesv, false},
+};
+
+/* A timing's name is "dgesv 0.3.21", and must outlast the measurement. */
+static const char *name_on(lapack_routine routine, size_t build)
 {
-    return (contender){"dgetrf", run, copy_double, call_dgetrf, check_dgetrf, false};
+    static char names[COUNT_OF(routines)][MAX_BUILDS][48];
+    char *name = names[routine][build];
+    snprintf(name, sizeof names[0][0], "%s %s", routines[routine].name,
+             openblas_at(build)->version);
+    return name;
 }
 
-contender lapack_sgetrf(lapack_run *run)
+const char *build_of(const timing *t)
 {
-    return (contender){"sgetrf", run, copy_single, call_sgetrf, check_sgetrf, false};
+    return strchr(t->name, ' ') + 1;
 }
 
-contender lapack_dgesv(lapack_run *run)
+void measure_beside_lapack(contender ours, const linear_system *system, lapack_routine first,
+                           lapack_routine second, timing timings[LINEAR_RIVALS])
 {
-    return (contender){"dgesv", run, copy_double, call_dgesv, check_dgesv, false};
-}
-
-contender lapack_dsgesv(lapack_run *run)
-{
-    return (contender){"dsgesv", run, copy_double, call_dsgesv, check_dsgesv, false};
+    const lapack_run shared = {.system = system,
+                               .copy = allocate(system->n, system->n, sizeof(double)),
+                               .single_x = allocate(system->n, 1, sizeof(float)),
+                               .pivots = allocate(system->n, 1, sizeof(lapack_int))};
+    lapack_run runs[MAX_BUILDS];
+    contender contenders[1 + 2 * MAX_BUILDS] = {ours};
+    size_t count = 1;
+    for (size_t build = 0; openblas_at(build); build++) {
+        runs[build] = shared;
+        runs[build].build = openblas_at(build);
+        for (size_t k = 0; k < 2; k++, count++) {
+            contenders[count] = routines[k == 0 ? first : second];
+            contenders[count].name = name_on(k == 0 ? first : second, build);
+            contenders[count].context = &runs[build];
+        }
+    }
+    timing all[COUNT_OF(contenders)];
+    measure(contenders, count, all);
+    memcpy(timings, all, LINEAR_RIVALS * sizeof *all);
+    for (size_t k = LINEAR_RIVALS; k < count; k++) {
+        timing *best = &timings[2 - k % 2];
+        if (all[k].seconds < best->seconds || best->wrong)
+            *best = all[k];
+    }
+    n3p_free(shared.pivots);
+    n3p_free(shared.single_x);
+    n3p_free(shared.copy);
 }

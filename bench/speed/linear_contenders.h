@@ -3,11 +3,10 @@
 #define N3P_BENCH_LINEAR_CONTENDERS_H
 
 #include "measure.h"
+#include "openblas.h"
 #include "systems.h"
 
 #include <newton3p/linear.h>
-
-#include <lapacke.h>
 
 /* The state of one of our contenders. Set system and options, and zero the rest. */
 typedef struct {
@@ -27,22 +26,16 @@ contender our_refinement(our_linear_run *run);
 /* n3p_solve_f64(), allocation included. */
 contender our_solve(our_linear_run *run);
 
-/* The state of LAPACK's contenders, which may share it. They overwrite a copy of A, whose making is
- * not timed. */
-typedef struct {
-    const linear_system *system;
-    void *copy;
-    float *single_x;
-    lapack_int *pivots;
-    lapack_int info, iterations;
-} lapack_run;
+typedef enum { LAPACK_DGETRF, LAPACK_SGETRF, LAPACK_DGESV, LAPACK_DSGESV } lapack_routine;
 
-lapack_run make_lapack_run(const linear_system *system);
-void free_lapack_run(lapack_run *run);
+enum { LINEAR_RIVALS = 3 };
 
-contender lapack_dgetrf(lapack_run *run);
-contender lapack_sgetrf(lapack_run *run);
-contender lapack_dgesv(lapack_run *run);
-contender lapack_dsgesv(lapack_run *run);
+/* Times ours beside two routines, each on every build of OpenBLAS, and keeps the faster build's
+ * time. They overwrite a copy of A, whose making is not timed. */
+void measure_beside_lapack(contender ours, const linear_system *system, lapack_routine first,
+                           lapack_routine second, timing timings[LINEAR_RIVALS]);
+
+/* The version of the OpenBLAS that gave such a time. */
+const char *build_of(const timing *t);
 
 #endif

@@ -1,6 +1,7 @@
 #include "machine.h"
 
 #include "markdown.h"
+#include "openblas.h"
 
 #include <newton3p/linear.h>
 
@@ -141,7 +142,11 @@ void print_machine(void)
     cell("newton3p | %s, %s kernel, %zu threads, built by %s", n3p_version(),
          default_handle().kernel, our_threads(), COMPILER);
     end_row();
-    cell("OpenBLAS | %s kernel, %d threads (%s)", openblas_kernel(), openblas_get_num_threads(),
-         openblas_get_config());
-    end_row();
+    for (size_t k = 0; openblas_at(k); k++) {
+        const openblas_build *build = openblas_at(k);
+        cell("OpenBLAS %s | %s; %s kernel, %d threads", build->version,
+             k == 0 ? "the system's, which newton3p links" : "from scipy-openblas32",
+             build->kernel(), build->threads());
+        end_row();
+    }
 }

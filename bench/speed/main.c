@@ -30,7 +30,9 @@ static const section sections[] = {
     {"portable", "Half-precision LU on the portable path", section_portable, .sizes = "4096"},
     {"gmat", "Solving I - G", section_gmat, .sizes = "4096"},
     {"gaussian", "Solving a Gaussian matrix", section_gaussian, .sizes = "4096"},
-    {"kappa", "Solving where half precision must be abandoned", section_kappa, .sizes = "4096"},
+    {"kappa", "Solving ill-conditioned matrices", section_kappa, .sizes = "1000,4096"},
+    {"interpolation", "Solving interpolation matrices", section_interpolation,
+     .sizes = "1000,4096"},
     {"step", "One refinement step", section_step, .sizes = "4096"},
     {"small-linear", "Small linear systems", section_small_linear, .sizes = small_sizes},
     {"threads", "Threads", section_threads, .sizes = "1024,4096"},
@@ -116,8 +118,8 @@ static void print_method(void)
         "A time is the best turn; a turn is one call, or the median of 20 ms of short calls. A\n"
         "peer that takes over 0.5 s and 40 times our time runs once. Every answer is checked:\n"
         "linear ones for a backward error of at most 4 √n eps, and nonlinear ones against the\n"
-        "known root and for a residual ‖F‖₂ / ‖F(x₀)‖₂ of at most 1e-10. The targets are for\n"
-        "two AVX-512 VNNI cores.\n",
+        "known root and for a residual ‖F‖₂ / ‖F(x₀)‖₂ of at most 1e-10. LAPACK's linear\n"
+        "solvers and factorizations run on each OpenBLAS above, and the faster time counts.\n",
         settings.rounds);
 }
 

@@ -49,26 +49,3 @@ void ratio_cell(double ratio)
     else
         cell("%.2f×", ratio);
 }
-
-const char *verdict(bool met)
-{
-    return met ? "met" : "**missed**";
-}
-
-static void target_cell(const char *relation, double ratio, double target, bool met)
-{
-    if (target == 0)
-        cell("–");
-    else
-        cell("%s %g×: %s", relation, target, isnan(ratio) ? "not measured" : verdict(met));
-}
-
-void at_least_cell(double ratio, double target)
-{
-    target_cell("≥", ratio, target, ratio >= target);
-}
-
-void at_most_cell(double ratio, double target)
-{
-    target_cell("≤", ratio, target, ratio <= target);
-}

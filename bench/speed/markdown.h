@@ -17,10 +17,4 @@ void time_cell(const timing *t);
 /* A ratio such as "3.12×", or a dash for NaN. */
 void ratio_cell(double ratio);
 
-/* The target for a ratio and whether it is met, or a dash for a target of zero. */
-void at_least_cell(double ratio, double target);
-void at_most_cell(double ratio, double target);
-
-const char *verdict(bool met);
-
 #endif

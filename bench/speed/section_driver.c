@@ -14,7 +14,7 @@ void section_driver(const size_t *sizes)
 {
     puts("The H-equation at c = 0.99 with the paper's stopping test and a new factorization at\n"
          "every step, so that only the precisions differ.");
-    begin_table("n | Three precisions | Double | Iterations | Speed | Target | Our work");
+    begin_table("n | Three precisions | Double | Iterations | Speed | Our work");
     for (const size_t *n = sizes; *n; n++) {
         nonlinear_system system = make_heq(*n, c);
         nonlinear_run full = {.system = &system, .options = n3p_paper_options(N3P_PAPER_F64)};
@@ -35,10 +35,6 @@ void section_driver(const size_t *sizes)
         time_cell(&t[1]);
         cell("%zu and %zu", mixed.report.iterations, full.report.iterations);
         ratio_cell(speed);
-        if (*n == TARGET_SIZE && mixed.report.iterations != full.report.iterations)
-            cell("the same iterations: %s", verdict(false));
-        else
-            at_least_cell(speed, *n == TARGET_SIZE ? 2.7 : 0);
         cell("%s", t[0].note);
         end_row();
         free_nonlinear_system(&system);
@@ -68,15 +64,12 @@ static void memory_cells(size_t n, double peak)
 void section_memory(const size_t *sizes)
 {
     puts("The peak resident memory of a process that only solves the H-equation, at c = 0.99.");
-    begin_table("n | Peak | Bytes over n² | Target");
+    begin_table("n | Peak | Bytes over n²");
     settings.rounds = 1;
     for (const size_t *n = sizes; *n; n++) {
-        const bool solved = !solve_heq(*n).wrong;
-        const double peak = peak_memory();
-        const double limit = 6.5 * (double)*n * (double)*n + 30e6;
+        require(!solve_heq(*n).wrong, "the H-equation was not solved");
         cell("%zu", *n);
-        memory_cells(*n, peak);
-        cell("≤ 6.5 n² + 30 MB = %.0f MB: %s", limit / 1e6, verdict(solved && peak <= limit));
+        memory_cells(*n, peak_memory());
         end_row();
     }
 }
@@ -84,8 +77,8 @@ void section_memory(const size_t *sizes)
 void section_huge(const size_t *sizes)
 {
     puts("One solve at each size, c = 0.99. Growth is the power of n that leads from the row\n"
-         "above. The last size should take under 6.3 n² bytes, and grow no faster than n³.");
-    begin_table("n | Time | Growth | Peak | Bytes over n² | Target | Accuracy and work");
+         "above.");
+    begin_table("n | Time | Growth | Peak | Bytes over n² | Accuracy and work");
     settings.rounds = 1;
     double last_seconds = NAN;
     for (const size_t *n = sizes; *n; n++) {
@@ -101,11 +94,6 @@ void section_huge(const size_t *sizes)
         else
             cell("%.2f", power);
         memory_cells(*n, peak);
-        if (n[1] == 0)
-            cell("time %s, memory %s", isnan(power) ? "not compared" : verdict(power <= 3),
-                 verdict(!t.wrong && peak < 6.3 * (double)*n * (double)*n));
-        else
-            cell("–");
         cell("%s", t.note);
         end_row();
     }

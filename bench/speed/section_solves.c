@@ -9,42 +9,22 @@
 
 /* ---- At full size ---- */
 
-typedef struct {
-    workload work;
-    double speed[MAX_RIVALS]; /* the least speed against each peer; 0 for no target */
-    double time[MAX_RIVALS];  /* or the most time, over the peer's */
-} targets;
-
-static void print_peer(const comparison *c, size_t k, const targets *goal, bool has_target)
+static void print_solves(const workload *works, size_t count, const size_t *sizes)
 {
-    const double speed = c->timings[k].seconds / c->timings[OURS].seconds;
-    ratio_cell(speed);
-    if (has_target && goal->time[k] > 0)
-        cell("≥ %.3g× (%g× its time): %s", 1 / goal->time[k], goal->time[k],
-             verdict(1 / speed <= goal->time[k]));
-    else
-        at_least_cell(speed, has_target ? goal->speed[k] : 0);
-}
-
-static void print_solves(const targets *goals, size_t count, const size_t *sizes)
-{
-    begin_table("Problem | n | Solver | Time | Our speed against it | Target | Accuracy and work");
-    for (const targets *goal = goals; goal < goals + count; goal++) {
+    begin_table("Problem | n | Solver | Time | Our speed against it | Accuracy and work");
+    for (const workload *work = works; work < works + count; work++) {
         for (const size_t *n = sizes; *n; n++) {
-            const comparison c = compare(goal->work, *n);
+            const comparison c = compare(*work, *n);
             for (size_t k = 0; k < c.count; k++) {
                 if (isnan(c.timings[k].seconds) && !c.timings[k].wrong)
                     continue;
                 if (k == OURS)
-                    cell("%s | %zu", workload_name(goal->work), *n);
+                    cell("%s | %zu", workload_name(*work), *n);
                 else
                     cell("|");
                 cell("%s", c.timings[k].name);
                 time_cell(&c.timings[k]);
-                if (k == OURS)
-                    cell("|");
-                else
-                    print_peer(&c, k, goal, *n == TARGET_SIZE);
+                ratio_cell(k == OURS ? NAN : c.timings[k].seconds / c.timings[OURS].seconds);
                 cell("%s", c.timings[k].note);
                 end_row();
             }
@@ -55,23 +35,13 @@ static void print_solves(const targets *goals, size_t count, const size_t *sizes
 void section_gmat(const size_t *sizes)
 {
     puts("Default options, allocation included. The work is counted in triangular solve pairs.");
-    const targets goal = {WORK_GMAT, .speed = {[IN_DOUBLE] = 3, [BEST_KNOWN] = 1.8}};
-    print_solves(&goal, 1, sizes);
+    print_solves(&(workload){WORK_GMAT}, 1, sizes);
 }
 
 void section_gaussian(const size_t *sizes)
 {
     puts("Independent standard normal entries.");
-    const targets goal = {WORK_GAUSSIAN, .speed = {[BEST_KNOWN] = 1}};
-    print_solves(&goal, 1, sizes);
-}
-
-void section_kappa(const size_t *sizes)
-{
-    puts("Geometric singular values between random orthogonal factors.");
-    const targets goals[] = {{WORK_KAPPA_1E6, .time = {[BEST_KNOWN] = 1.6}},
-                             {WORK_KAPPA_1E12, .time = {[BEST_KNOWN] = 1.6}}};
-    print_solves(goals, COUNT_OF(goals), sizes);
+    print_solves(&(workload){WORK_GAUSSIAN}, 1, sizes);
 }
 
 void section_heq(const size_t *sizes)
@@ -80,16 +50,62 @@ void section_heq(const size_t *sizes)
         "All solvers call the same F (by FFT) and the same analytic Jacobian. We use our default\n"
         "options; the peers stop at the first point that passes the check. Percentages are shares\n"
         "of our time.");
-    const targets goals[] = {{WORK_HEQ, .speed = {[IN_DOUBLE] = 8, [BEST_KNOWN] = 4}},
-                             {WORK_HEQ_HARD, .speed = {[IN_DOUBLE] = 8, [BEST_KNOWN] = 4}}};
-    print_solves(goals, COUNT_OF(goals), sizes);
+    const workload works[] = {WORK_HEQ, WORK_HEQ_HARD};
+    print_solves(works, COUNT_OF(works), sizes);
 }
 
 void section_skew_cubic(const size_t *sizes)
 {
     puts("σ = 25, from x = 0.");
-    const targets goal = {WORK_SKEW_CUBIC, .speed = {[IN_DOUBLE] = 4, [BEST_KNOWN] = 2}};
-    print_solves(&goal, 1, sizes);
+    print_solves(&(workload){WORK_SKEW_CUBIC}, 1, sizes);
+}
+
+/* ---- Ill-conditioned ---- */
+
+typedef struct {
+    const char *name;
+    matrix_recipe recipe;
+} named_matrix;
+
+static void print_hard_solves(const named_matrix *matrices, size_t count, const size_t *sizes)
+{
+    begin_table("Matrix | n | newton3p | dgesv | dsgesv | Fastest peer | Time over its | Our work");
+    for (const size_t *n = sizes; *n; n++) {
+        for (const named_matrix *m = matrices; m < matrices + count; m++) {
+            const comparison c = compare_linear(m->recipe, *n);
+            const timing *t = c.timings;
+            const timing *peer =
+                &t[t[BEST_KNOWN].seconds < t[IN_DOUBLE].seconds ? BEST_KNOWN : IN_DOUBLE];
+            cell("%s | %zu", m->name, *n);
+            for (size_t k = 0; k < c.count; k++)
+                time_cell(&t[k]);
+            cell("%s", peer->name);
+            ratio_cell(t[OURS].seconds / peer->seconds);
+            cell("%s", t[OURS].note);
+            end_row();
+        }
+    }
+}
+
+void section_kappa(const size_t *sizes)
+{
+    puts("Geometric singular values between random orthogonal factors.");
+    static const named_matrix matrices[] = {
+        {"κ = 1e2", {MATRIX_GEOMETRIC, 1e2}},   {"κ = 1e4", {MATRIX_GEOMETRIC, 1e4}},
+        {"κ = 1e6", {MATRIX_GEOMETRIC, 1e6}},   {"κ = 1e8", {MATRIX_GEOMETRIC, 1e8}},
+        {"κ = 1e10", {MATRIX_GEOMETRIC, 1e10}}, {"κ = 1e12", {MATRIX_GEOMETRIC, 1e12}},
+        {"κ = 1e14", {MATRIX_GEOMETRIC, 1e14}}};
+    print_hard_solves(matrices, COUNT_OF(matrices), sizes);
+}
+
+void section_interpolation(const size_t *sizes)
+{
+    puts("Functions of the distance r between points that are uniform in the unit cube.");
+    static const named_matrix matrices[] = {{"exp(−r)", {MATRIX_EXPONENTIAL, 0}},
+                                            {"r² log r", {MATRIX_THIN_PLATE, 0}},
+                                            {"exp(−4r²) + 1e-3 I", {MATRIX_BELL, 1e-3}},
+                                            {"exp(−4r²) + 1e-8 I", {MATRIX_BELL, 1e-8}}};
+    print_hard_solves(matrices, COUNT_OF(matrices), sizes);
 }
 
 /* ---- At small sizes ---- */
@@ -108,18 +124,13 @@ static void print_sweep(workload work, const char *columns, const size_t *sizes)
                 fastest = fmin(fastest, c.timings[k].seconds);
         }
         ratio_cell(c.timings[OURS].seconds / fastest);
-        cell("%s", verdict(c.timings[OURS].seconds <= 1.2 * fastest + 1e-6));
         end_row();
     }
 }
 
-static const char sweep_target[] =
-    "The target is at most 1.2× the time of the fastest dense peer, plus 1 µs.";
-
 void section_small_linear(const size_t *sizes)
 {
-    const char *columns = "n | newton3p | dgesv | dsgesv | Time over the fastest | Target";
-    puts(sweep_target);
+    const char *columns = "n | newton3p | dgesv | dsgesv | Time over the fastest";
     print_sweep(WORK_GMAT, columns, sizes);
     print_sweep(WORK_GAUSSIAN, columns, sizes);
 }
@@ -127,9 +138,7 @@ void section_small_linear(const size_t *sizes)
 void section_small_nonlinear(const size_t *sizes)
 {
     const char *columns = "n | newton3p | Newton on dgesv | KINSOL with LAPACK | "
-                          "KINSOL Newton-GMRES | cminpack | GSL | Time over the fastest dense | "
-                          "Target";
-    puts(sweep_target);
+                          "KINSOL Newton-GMRES | cminpack | GSL | Time over the fastest dense";
     print_sweep(WORK_HEQ, columns, sizes);
     print_sweep(WORK_SKEW_CUBIC, columns, sizes);
 }
@@ -142,6 +151,9 @@ static plot_panel chart_panel(workload work, const size_t *sizes)
                         .title = workload_name(work),
                         .x_label = "n",
                         .y_label = "speed (higher is better)"};
+    /* The faster build of OpenBLAS can differ from size to size. */
+    static const char *const linear_labels[MAX_RIVALS] = {"newton3p", "dgesv", "dsgesv"};
+    const bool linear = work == WORK_GMAT || work == WORK_GAUSSIAN;
     cell("%s", panel.title);
     for (size_t i = 0; sizes[i]; i++) {
         const comparison c = compare(work, sizes[i]);
@@ -150,7 +162,7 @@ static plot_panel chart_panel(workload work, const size_t *sizes)
             if (isnan(c.timings[k].seconds) && !c.timings[k].wrong)
                 continue;
             plot_curve *curve = &panel.curves[panel.curve_count++];
-            curve->label = c.timings[k].name;
+            curve->label = linear ? linear_labels[k] : c.timings[k].name;
             curve->x[i] = (double)sizes[i];
             curve->y[i] = c.timings[IN_DOUBLE].seconds / c.timings[k].seconds;
             curve->length = i + 1;

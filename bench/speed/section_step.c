@@ -81,7 +81,7 @@ static bool check_sum(void *context, char *note)
 
 static void print_row(size_t n)
 {
-    linear_system system = make_system(MATRIX_SHUFFLED, n);
+    linear_system system = make_system((matrix_recipe){MATRIX_SHUFFLED, 0}, n);
     our_linear_run ours = {.system = &system, .options = n3p_default_linear_options()};
     /* Plain IR, on the arithmetic that the library picks when it chooses half factors itself. */
     ours.options.method = N3P_METHOD_IR;
@@ -109,7 +109,6 @@ static void print_row(size_t n)
         time_cell(&t[k]);
     cell("%.1f GB/s", STEP_BYTES_PER_ENTRY * (double)(n * n) / streaming / 1e9);
     ratio_cell(t[0].seconds / streaming);
-    at_most_cell(t[0].seconds / streaming, n == TARGET_SIZE ? 1.3 : 0);
     end_row();
 
     n3p_free(s.ones);
@@ -124,8 +123,7 @@ void section_step(const size_t *sizes)
         "A step is a residual with the double matrix and a pair of triangular solves with half\n"
         "factors: 10 n² bytes. Its time is that of a whole IR solve over the number of steps. The\n"
         "yardstick is the faster of two ways to read as many bytes on all cores.");
-    begin_table(
-        "n | Step | Read by a loop | Read by dgemv | Bandwidth | Time over reading | Target");
+    begin_table("n | Step | Read by a loop | Read by dgemv | Bandwidth | Time over reading");
     for (const size_t *n = sizes; *n; n++)
         print_row(*n);
 }

@@ -65,7 +65,7 @@ static void print_row(const char *work, size_t n, contender contenders[SETUPS])
 static void linear_row(const char *work, matrix_kind kind, size_t n,
                        contender (*make)(our_linear_run *))
 {
-    linear_system system = make_system(kind, n);
+    linear_system system = make_system((matrix_recipe){kind, 0}, n);
     our_linear_run runs[SETUPS];
     contender contenders[SETUPS];
     for (size_t k = 0; k < SETUPS; k++) {

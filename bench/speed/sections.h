@@ -4,9 +4,6 @@
 
 #include <stddef.h>
 
-/* The size at which most targets are set. */
-enum { TARGET_SIZE = 4096 };
-
 /* section_lu.c */
 void section_lu(const size_t *sizes);
 void section_avx2(const size_t *sizes);
@@ -16,6 +13,7 @@ void section_portable(const size_t *sizes);
 void section_gmat(const size_t *sizes);
 void section_gaussian(const size_t *sizes);
 void section_kappa(const size_t *sizes);
+void section_interpolation(const size_t *sizes);
 void section_heq(const size_t *sizes);
 void section_skew_cubic(const size_t *sizes);
 void section_small_linear(const size_t *sizes);

@@ -8,10 +8,19 @@
 typedef enum {
     MATRIX_GMAT,      /* I - G */
     MATRIX_GAUSSIAN,  /* independent standard normal entries */
-    MATRIX_KAPPA_1E6, /* geometric singular values between random orthogonal factors */
-    MATRIX_KAPPA_1E12,
-    MATRIX_SHUFFLED /* Gaussian plus a large permutation: well conditioned, and every row moves */
+    MATRIX_SHUFFLED,  /* Gaussian plus a large permutation: well conditioned, and every row moves */
+    MATRIX_GEOMETRIC, /* singular values from 1 to 1 / parameter, between random orthogonal factors
+                       */
+    /* Functions of the distance r between points that are uniform in the unit cube: */
+    MATRIX_EXPONENTIAL, /* exp(-r) */
+    MATRIX_THIN_PLATE,  /* r^2 log r */
+    MATRIX_BELL         /* exp(-4 r^2) + parameter I */
 } matrix_kind;
+
+typedef struct {
+    matrix_kind kind;
+    double parameter;
+} matrix_recipe;
 
 typedef struct {
     size_t n;
@@ -21,7 +30,7 @@ typedef struct {
     long double *work;
 } linear_system;
 
-linear_system make_system(matrix_kind kind, size_t n);
+linear_system make_system(matrix_recipe recipe, size_t n);
 void free_system(linear_system *system);
 
 /* Fills x with NaN, so that no solver is credited with the last one's answer. */

@@ -11,8 +11,6 @@ const char *workload_name(workload work)
     static const char *const names[] = {
         [WORK_GMAT] = "I - G",
         [WORK_GAUSSIAN] = "Gaussian",
-        [WORK_KAPPA_1E6] = "κ = 1e6",
-        [WORK_KAPPA_1E12] = "κ = 1e12",
         [WORK_HEQ] = "H-equation, c = 0.99",
         [WORK_HEQ_HARD] = "H-equation, c = 0.9999",
         [WORK_SKEW_CUBIC] = "skew-cubic",
@@ -20,16 +18,12 @@ const char *workload_name(workload work)
     return names[work];
 }
 
-static comparison compare_linear(matrix_kind kind, size_t n)
+comparison compare_linear(matrix_recipe recipe, size_t n)
 {
-    linear_system system = make_system(kind, n);
+    linear_system system = make_system(recipe, n);
     our_linear_run ours = {.system = &system, .options = n3p_default_linear_options()};
-    lapack_run lapack = make_lapack_run(&system);
-    const contender contenders[] = {our_solve(&ours), lapack_dgesv(&lapack),
-                                    lapack_dsgesv(&lapack)};
-    comparison result = {.count = COUNT_OF(contenders)};
-    measure(contenders, result.count, result.timings);
-    free_lapack_run(&lapack);
+    comparison result = {.count = LINEAR_RIVALS};
+    measure_beside_lapack(our_solve(&ours), &system, LAPACK_DGESV, LAPACK_DSGESV, result.timings);
     free_system(&system);
     return result;
 }
@@ -59,13 +53,9 @@ static comparison compare_afresh(workload work, size_t n)
 {
     switch (work) {
     case WORK_GMAT:
-        return compare_linear(MATRIX_GMAT, n);
+        return compare_linear((matrix_recipe){MATRIX_GMAT, 0}, n);
     case WORK_GAUSSIAN:
-        return compare_linear(MATRIX_GAUSSIAN, n);
-    case WORK_KAPPA_1E6:
-        return compare_linear(MATRIX_KAPPA_1E6, n);
-    case WORK_KAPPA_1E12:
-        return compare_linear(MATRIX_KAPPA_1E12, n);
+        return compare_linear((matrix_recipe){MATRIX_GAUSSIAN, 0}, n);
     case WORK_HEQ:
         return compare_nonlinear(make_heq(n, 0.99));
     case WORK_HEQ_HARD:

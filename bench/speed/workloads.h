@@ -3,16 +3,9 @@
 #define N3P_BENCH_WORKLOADS_H
 
 #include "measure.h"
+#include "systems.h"
 
-typedef enum {
-    WORK_GMAT,
-    WORK_GAUSSIAN,
-    WORK_KAPPA_1E6,
-    WORK_KAPPA_1E12,
-    WORK_HEQ,
-    WORK_HEQ_HARD,
-    WORK_SKEW_CUBIC
-} workload;
+typedef enum { WORK_GMAT, WORK_GAUSSIAN, WORK_HEQ, WORK_HEQ_HARD, WORK_SKEW_CUBIC } workload;
 
 /* Places in a comparison. The peers of a nonlinear workload follow in the order of peer_id. */
 enum {
@@ -30,6 +23,8 @@ typedef struct {
 } comparison;
 
 const char *workload_name(workload work);
+
+comparison compare_linear(matrix_recipe recipe, size_t n);
 
 /* Measures once in a run, so that tables and the chart agree. */
 comparison compare(workload work, size_t n);
