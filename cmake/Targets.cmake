@@ -24,11 +24,40 @@ function(n3p_configure_target target)
   target_link_options(${target} PRIVATE ${N3P_SANITIZER_FLAGS})
 endfunction()
 
-# n3p_add_library(<name> SOURCES ... [LAYERS <name>...] [USES lapack|openmp|fftw|threads...])
+# n3p_compile(<target> SOURCES ... [USES ...]) makes objects that export only what N3P_API marks.
+function(n3p_compile objects)
+  cmake_parse_arguments(ARG "" "" "SOURCES;USES" ${ARGN})
+  add_library(${objects} OBJECT ${ARG_SOURCES})
+  n3p_configure_target(${objects})
+  set_target_properties(${objects} PROPERTIES
+    POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
+  target_include_directories(${objects} PRIVATE
+    ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
+  foreach(use IN LISTS ARG_USES)
+    target_link_libraries(${objects} PRIVATE ${N3P_${use}_TARGET})
+  endforeach()
+  if(openmp IN_LIST ARG_USES AND NOT N3P_WITH_OPENMP)
+    # Keeps the simd pragmas and ignores the rest, with no runtime library.
+    target_compile_options(${objects} PRIVATE -fopenmp-simd -Wno-unknown-pragmas)
+  endif()
+endfunction()
+
+# n3p_add_part(<name> SOURCES ... [USES ...]) compiles private code that several libraries need.
+# The lowest of them HOLDS it. One above it BORROWS it: the shared library takes a hidden copy of
+# the files that it calls, and the static library finds them in the layer below.
+function(n3p_add_part name)
+  n3p_compile(n3p_${name}_objects ${ARGN})
+  add_library(n3p_${name}_archive STATIC $<TARGET_OBJECTS:n3p_${name}_objects>)
+  set_target_properties(n3p_${name}_archive PROPERTIES
+    ARCHIVE_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+endfunction()
+
+# n3p_add_library(<name> SOURCES ... [LAYERS <name>...] [HOLDS <part>...] [BORROWS <part>...]
+#                 [USES lapack|openmp|fftw|threads...])
 # compiles the sources once, as n3p_<name>_objects, and makes of them the shared newton3p::<name>
 # and the static newton3p::<name>_static. LAYERS are the libraries of ours that it stands on.
 function(n3p_add_library name)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LAYERS;USES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;LAYERS;HOLDS;BORROWS;USES" ${ARGN})
   set(objects n3p_${name}_objects)
   set(dependencies "")
   set(flags "")
@@ -37,20 +66,18 @@ function(n3p_add_library name)
     list(APPEND flags ${N3P_${use}_FLAGS})
   endforeach()
 
-  add_library(${objects} OBJECT ${ARG_SOURCES})
-  n3p_configure_target(${objects})
-  set_target_properties(${objects} PROPERTIES
-    POSITION_INDEPENDENT_CODE ON C_VISIBILITY_PRESET hidden)
-  target_include_directories(${objects} PRIVATE ${PROJECT_SOURCE_DIR}/include)
-  target_link_libraries(${objects} PRIVATE ${dependencies})
-  if(openmp IN_LIST ARG_USES AND NOT N3P_WITH_OPENMP)
-    # Keeps the simd pragmas and ignores the rest, with no runtime library.
-    target_compile_options(${objects} PRIVATE -fopenmp-simd -Wno-unknown-pragmas)
-  endif()
+  n3p_compile(${objects} SOURCES ${ARG_SOURCES} USES ${ARG_USES})
+  set(contents $<TARGET_OBJECTS:${objects}>)
+  foreach(part IN LISTS ARG_HOLDS)
+    list(APPEND contents $<TARGET_OBJECTS:n3p_${part}_objects>)
+  endforeach()
 
   n3p_file_name(file_name ${name})
-  add_library(n3p_${name} SHARED $<TARGET_OBJECTS:${objects}>)
-  add_library(n3p_${name}_static STATIC $<TARGET_OBJECTS:${objects}>)
+  add_library(n3p_${name} SHARED ${contents})
+  add_library(n3p_${name}_static STATIC ${contents})
+  foreach(part IN LISTS ARG_BORROWS)
+    target_link_libraries(n3p_${name} PRIVATE $<BUILD_INTERFACE:n3p_${part}_archive>)
+  endforeach()
   foreach(suffix "" _static)
     set(target n3p_${name}${suffix})
     add_library(newton3p::${name}${suffix} ALIAS ${target})

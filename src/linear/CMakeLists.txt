@@ -20,10 +20,11 @@ endif()
 n3p_add_library(linear
   SOURCES
     ${kernels}
-    arguments.c error.c memory.c names.c parallel.c status.c vectors.c
+    alloc.c arguments.c error.c names.c status.c
     blas.c multiply.c norms.c scaling.c
     factor_16_bit.c factor_lapack.c factors.c panel.c
     apply.c substitution.c substitution_emulated.c
     bicgstab.c block.c correction.c gmres.c refine.c report.c stopping.c
     costs.c escalation.c estimate.c handle.c options.c parts.c refactor.c solve.c
+  HOLDS base
   USES lapack openmp)

@@ -1,9 +1,9 @@
 #include "apply.h"
 
+#include "base/precision.h"
+#include "base/vector.h"
 #include "double_double.h"
-#include "precision.h"
 #include "substitution.h"
-#include "vectors.h"
 
 /* What a scaled right-hand side is divided by, so that coarse arithmetic stays in range. */
 static double unit_of(const n3p_inverse *inverse, const double *v)
@@ -11,7 +11,7 @@ static double unit_of(const n3p_inverse *inverse, const double *v)
     if (inverse->arithmetic >= N3P_DOUBLE) {
         return 1;
     }
-    const double norm = n3p_max_norm(inverse->factors->n, v, n3p_equation_scales(inverse));
+    const double norm = n3p_vector_max_norm(inverse->factors->n, v, n3p_equation_scales(inverse));
     if (inverse->arithmetic == N3P_SINGLE || norm == 0) {
         return 1 / n3p_scale_to_unit(norm);
     }

@@ -1,7 +1,7 @@
 #include "arguments.h"
 
+#include "base/typed_vector.h"
 #include "error.h"
-#include "vectors.h"
 
 #include <math.h>
 
@@ -54,7 +54,7 @@ n3p_status n3p_check_finite(const char *name, n3p_precision type, const void *ar
         const size_t i = n3p_find_non_finite(n, type, array, j * stride);
         if (i < n) {
             double entry = 0;
-            n3p_read_vector(1, type, array, i + j * stride, &entry);
+            n3p_vector_read(1, type, array, i + j * stride, &entry);
             const char *what = isnan(entry) ? "NaN" : "infinite";
             return columns == 1
                        ? N3P_FAIL(N3P_INPUT_NOT_FINITE, "%s(%zu) is %s", name, i, what)

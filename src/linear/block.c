@@ -1,8 +1,8 @@
 #include "block.h"
 
+#include "base/precision.h"
+#include "base/typed_vector.h"
 #include "multiply.h"
-#include "precision.h"
-#include "vectors.h"
 
 /* The least shift that leaves b and x, which is about b / ||A||, room for the residual below and
  * the condition number above. */
@@ -32,11 +32,11 @@ void n3p_load_block(n3p_rhs_block *block, const n3p_system *system, double *spac
     memset(block->best, 0, count * n * sizeof *space);
     for (size_t k = 0; k < count; k++) {
         double *b = block->B + k * n;
-        n3p_read_vector(n, system->working, B, (first + k) * ldb, b);
-        double b_norm = n3p_max_norm(n, b, NULL);
+        n3p_vector_read(n, system->working, B, (first + k) * ldb, b);
+        double b_norm = n3p_vector_max_norm(n, b, NULL);
         const int exponent = range_exponent(system, b_norm);
-        n3p_shift_vector(n, exponent, b);
-        n3p_shift_vector(1, exponent, &b_norm);
+        n3p_vector_shift(n, exponent, b);
+        n3p_vector_shift(1, exponent, &b_norm);
         const n3p_grade zero = {.residual = b_norm,
                                 .backward_error = b_norm > 0 ? INFINITY : 0,
                                 .verdict = b_norm > 0 ? N3P_FAILS : N3P_PASSES_WELL};
@@ -52,8 +52,8 @@ void n3p_store_block(const n3p_rhs_block *block, n3p_precision type, void *X, si
 {
     for (size_t k = 0; k < block->count; k++) {
         double *x = block->best + k * block->n;
-        n3p_shift_vector(block->n, -block->columns[k].exponent, x);
-        n3p_write_vector(block->n, x, type, X, block->columns[k].index * ldx);
+        n3p_vector_shift(block->n, -block->columns[k].exponent, x);
+        n3p_vector_write(block->n, x, type, X, block->columns[k].index * ldx);
     }
 }
 
@@ -121,7 +121,7 @@ void n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_
 void n3p_round_iterate(const n3p_rhs_block *block, size_t k, n3p_precision working)
 {
     double *x = block->X + k * block->n;
-    n3p_shift_vector(block->n, -block->columns[k].exponent, x);
-    n3p_round_vector(block->n, working, x);
-    n3p_shift_vector(block->n, block->columns[k].exponent, x);
+    n3p_vector_shift(block->n, -block->columns[k].exponent, x);
+    n3p_vector_round(block->n, working, x);
+    n3p_vector_shift(block->n, block->columns[k].exponent, x);
 }

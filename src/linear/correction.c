@@ -1,9 +1,9 @@
 #include "correction.h"
 
+#include "base/precision.h"
+#include "base/vector.h"
 #include "multiply.h"
 #include "options.h"
-#include "precision.h"
-#include "vectors.h"
 
 /* The Krylov method sees vectors of unit size, and A and the factors see them at their true size,
  * `unit` times that, so neither leaves its range. */
@@ -32,7 +32,7 @@ static void apply_left(const void *context, const double *v, double *z, double *
     }
     const double *low = multiply(p, z, w);
     n3p_apply_inverse(&p->inverse, 1, w, low);
-    n3p_scale_vector(n, 1 / p->unit, w);
+    n3p_vector_scale(n, 1 / p->unit, w);
 }
 
 /* The residual is minimized in the units of the factored matrix, where the factors are good. */
@@ -61,7 +61,7 @@ static double reduction_for(const n3p_system *system, bool left, double needed_c
         return 10 * n3p_epsilon(system->working);
     }
     /* Half, since the test is in the infinity norm and the method sees the 2-norm. */
-    return n3p_larger(n3p_smaller(needed_cut / 2, 0.1), n3p_epsilon(system->product));
+    return larger(smaller(needed_cut / 2, 0.1), n3p_epsilon(system->product));
 }
 
 n3p_krylov_result n3p_krylov_correction(const n3p_system *system, double needed_cut, double budget,
@@ -82,11 +82,11 @@ n3p_krylov_result n3p_krylov_correction(const n3p_system *system, double needed_
             r[i] *= scales[i];
         }
     }
-    const double size = n3p_max_norm(n, r, NULL);
+    const double size = n3p_vector_max_norm(n, r, NULL);
     n3p_krylov_result result = {0, 0, isfinite(size) ? N3P_STAGE_CONVERGED : N3P_STAGE_OVERFLOW};
     if (isfinite(size) && size > 0) {
         p.unit = 1 / n3p_scale_to_unit(size);
-        n3p_scale_vector(n, 1 / p.unit, r);
+        n3p_vector_scale(n, 1 / p.unit, r);
         const n3p_krylov krylov = {
             .n = n,
             .apply = left ? apply_left : apply_right,

@@ -1,6 +1,6 @@
 #include "costs.h"
 
-#include "precision.h"
+#include "base/precision.h"
 
 /* The order from which single factors and refinement beat double factors. */
 enum { SINGLE_FROM = 100 };

@@ -1,8 +1,8 @@
 #include "escalation.h"
 
+#include "base/precision.h"
 #include "costs.h"
 #include "options.h"
-#include "precision.h"
 #include "refine.h"
 #include "report.h"
 

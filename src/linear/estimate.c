@@ -2,19 +2,19 @@
  * Real or Complex Matrix". Coarse factors say nothing about a large condition number, so each
  * product with the inverse is a refined solve. */
 #include "arguments.h"
+#include "base/precision.h"
+#include "base/typed_vector.h"
 #include "error.h"
 #include "multiply.h"
 #include "options.h"
-#include "precision.h"
 #include "solve.h"
-#include "vectors.h"
 
 #include <lapacke.h>
 
 /* A power of two near ||A||. Right-hand sides of this size give solutions that are in range. */
 static double size_of(n3p_norm norm)
 {
-    return n3p_smaller(n3p_larger(n3p_binade(norm.value / norm.scale), 0x1p-900), 0x1p900);
+    return smaller(larger(n3p_binade(norm.value / norm.scale), 0x1p-900), 0x1p900);
 }
 
 static n3p_status solve_in_place(n3p_mplu *lu, bool transposed, double *x)
@@ -114,11 +114,11 @@ static n3p_status forward_error(n3p_mplu *lu, n3p_transpose transpose, n3p_preci
     }
     double *b = lu->estimate_space + n;
     double *x = b + n;
-    n3p_read_vector(n, type, given_b, 0, b);
-    n3p_read_vector(n, type, given_x, 0, x);
-    const double x_norm = n3p_max_norm(n, x, NULL);
+    n3p_vector_read(n, type, given_b, 0, b);
+    n3p_vector_read(n, type, given_x, 0, x);
+    const double x_norm = n3p_vector_max_norm(n, x, NULL);
     if (x_norm == 0) {
-        *error = n3p_max_norm(n, b, NULL) == 0 ? 0 : INFINITY;
+        *error = n3p_vector_max_norm(n, b, NULL) == 0 ? 0 : INFINITY;
         return N3P_OK;
     }
 
@@ -126,13 +126,13 @@ static n3p_status forward_error(n3p_mplu *lu, n3p_transpose transpose, n3p_preci
     const bool transposed = transpose == N3P_TRANSPOSE;
     const n3p_norm norm = n3p_norm_of(lu, transposed);
     const int exponent = -ilogb(x_norm) - n3p_norm_exponent(norm) / 2;
-    n3p_shift_vector(n, exponent, b);
-    n3p_shift_vector(n, exponent, x);
+    n3p_vector_shift(n, exponent, b);
+    n3p_vector_shift(n, exponent, x);
     bound_residual(lu, transposed, n3p_epsilon(type), b, x);
-    const double largest = n3p_max_norm(n, lu->estimate_space, NULL);
+    const double largest = n3p_vector_max_norm(n, lu->estimate_space, NULL);
     double estimate = INFINITY;
     if (isfinite(largest) && largest > 0) {
-        n3p_scale_vector(n, 1 / largest, lu->estimate_space);
+        n3p_vector_scale(n, 1 / largest, lu->estimate_space);
         status = estimate_norm(lu, transposed, size_of(norm), &estimate);
         estimate *= largest / size_of(norm) / ldexp(x_norm, exponent);
     }

@@ -3,10 +3,10 @@
  * A thread takes the next block column into its own floats, applies the finished panels in order,
  * factors its own panel, and stores it in 16 bits. So one block column a thread is all that is
  * ever held in single. The matrix is padded with the identity to a multiple of N3P_STRIP. */
+#include "base/memory.h"
+#include "base/threads.h"
 #include "factorization.h"
-#include "memory.h"
 #include "panel.h"
-#include "parallel.h"
 
 #include <math.h>
 #include <string.h>

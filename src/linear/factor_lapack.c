@@ -1,7 +1,7 @@
 /* Single and double factors, from LAPACK. */
+#include "base/memory.h"
+#include "base/typed_vector.h"
 #include "factorization.h"
-#include "memory.h"
-#include "vectors.h"
 
 #include <lapacke.h>
 

@@ -1,7 +1,8 @@
 /* Saad, "A Flexible Inner-Outer Preconditioned GMRES Algorithm". The flexible form lets the
  * triangular solves be coarser than the answer. */
+#include "base/gram_schmidt.h"
+#include "base/typed_vector.h"
 #include "krylov.h"
-#include "vectors.h"
 
 #include <math.h>
 #include <string.h>
@@ -35,25 +36,8 @@ static double *column_of(const arnoldi *a, size_t k)
 
 static void normalize(const n3p_krylov *krylov, double norm, double *v)
 {
-    n3p_scale_vector(krylov->n, 1 / norm, v);
-    n3p_round_vector(krylov->n, krylov->precision, v);
-}
-
-/* Classical Gram-Schmidt, twice: as stable as Householder, and made of matrix-vector products. */
-static void orthogonalize(const arnoldi *a, size_t count, double *w, double *h)
-{
-    const size_t n = a->krylov->n;
-    const n3p_real_kernels *kernels = &a->krylov->kernels->f64;
-    memset(h, 0, count * sizeof *h);
-    for (int pass = 0; pass < 2; pass++) {
-        memset(a->projection, 0, count * sizeof *h);
-        kernels->subtract_product((n3p_tile){a->vectors, 2 * n, N3P_DOUBLE, true}, count, n, w,
-                                  a->projection);
-        n3p_scale_vector(count, -1, a->projection);
-        kernels->subtract_product((n3p_tile){a->vectors, 2 * n, N3P_DOUBLE, false}, n, count,
-                                  a->projection, w);
-        n3p_add_multiple(count, 1, a->projection, h);
-    }
+    n3p_vector_scale(krylov->n, 1 / norm, v);
+    n3p_vector_round(krylov->n, krylov->precision, v);
 }
 
 /* Makes column k triangular. False if it adds nothing to the earlier ones. */
@@ -100,8 +84,8 @@ static void combine(const arnoldi *a, size_t count, double *solution)
     memset(solution, 0, n * sizeof *solution);
     for (size_t k = count; k-- > 0;) {
         const double weight = a->g[k] / column_of(a, k)[k];
-        n3p_add_multiple(k, -weight, column_of(a, k), a->g);
-        n3p_add_multiple(n, weight, basis_vector(a, k) + n, solution);
+        n3p_vector_add_multiple(k, -weight, column_of(a, k), a->g);
+        n3p_vector_add_multiple(n, weight, basis_vector(a, k) + n, solution);
     }
 }
 
@@ -109,7 +93,7 @@ n3p_krylov_result n3p_gmres(const n3p_krylov *krylov, double *vector)
 {
     const size_t n = krylov->n;
     const arnoldi a = lay_out(krylov);
-    double norm = n3p_two_norm(n, vector);
+    double norm = n3p_vector_norm(n, vector, NULL);
     const double target = krylov->reduction * norm;
     a.g[0] = norm;
     memcpy(a.vectors, vector, n * sizeof *vector);
@@ -121,8 +105,9 @@ n3p_krylov_result n3p_gmres(const n3p_krylov *krylov, double *vector)
         normalize(krylov, norm, v);
         krylov->apply(krylov->context, v, v + n, w);
         result.products++;
-        orthogonalize(&a, k + 1, w, column_of(&a, k));
-        norm = column_of(&a, k)[k + 1] = n3p_two_norm(n, w);
+        norm = column_of(&a, k)[k + 1] =
+            n3p_orthogonalize((n3p_basis){a.vectors, n, 2 * n, k + 1}, N3P_ORTHOGONAL_TO_ROUNDING,
+                              w, column_of(&a, k));
         if (!isfinite(norm)) {
             result.end = N3P_STAGE_OVERFLOW;
             break;

@@ -2,13 +2,13 @@
 #include "handle.h"
 
 #include "arguments.h"
+#include "base/memory.h"
+#include "base/precision.h"
+#include "base/threads.h"
 #include "costs.h"
 #include "error.h"
 #include "krylov.h"
-#include "memory.h"
 #include "options.h"
-#include "parallel.h"
-#include "precision.h"
 
 enum { MOST_THREADS = 1024 };
 

@@ -1,9 +1,9 @@
 #include "multiply.h"
 
+#include "base/threads.h"
+#include "base/typed_vector.h"
 #include "blas.h"
 #include "double_double.h"
-#include "parallel.h"
-#include "vectors.h"
 
 #include <string.h>
 
@@ -68,7 +68,7 @@ static void add_panel(const product *p, size_t index)
 {
     const size_t n = p->A->order;
     if (p->kind != IN_SINGLE) {
-        n3p_add_multiple(n, 1, sums_of_panel(p, index), p->y);
+        n3p_vector_add_multiple(n, 1, sums_of_panel(p, index), p->y);
         return;
     }
     const float *sums = sums_of_panel(p, index);
@@ -147,10 +147,10 @@ void n3p_subtract_product(const n3p_engine *engine, const n3p_matrix *A, n3p_pre
     } else if (arithmetic == N3P_SINGLE) {
         const n3p_columns X32 = {engine->columns, N3P_SINGLE, n, count};
         const n3p_columns Y32 = n3p_columns_from(X32, n * count);
-        n3p_write_vector(n * count, X, N3P_SINGLE, X32.data, 0);
-        n3p_write_vector(n * count, Y, N3P_SINGLE, Y32.data, 0);
+        n3p_vector_write(n * count, X, N3P_SINGLE, X32.data, 0);
+        n3p_vector_write(n * count, Y, N3P_SINGLE, Y32.data, 0);
         subtract_in(engine, A, X32, Y32);
-        n3p_read_vector(n * count, N3P_SINGLE, Y32.data, 0, Y);
+        n3p_vector_read(n * count, N3P_SINGLE, Y32.data, 0, Y);
     } else {
         for (size_t k = 0; k < count; k++) {
             subtract_compensated(engine, A, X + k * n, Y + k * n, engine->columns);
@@ -165,7 +165,7 @@ void n3p_multiply(const n3p_engine *engine, const n3p_matrix *A, n3p_precision a
     memset(y, 0, n * sizeof *y);
     if (arithmetic == N3P_DOUBLE_DOUBLE) {
         subtract_compensated(engine, A, x, y, low);
-        n3p_scale_vector(n, -1, low);
+        n3p_vector_scale(n, -1, low);
     } else {
         n3p_subtract_product(engine, A, arithmetic, 1, x, y);
     }

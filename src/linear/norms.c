@@ -1,10 +1,10 @@
 #include "norms.h"
 
 #include "arguments.h"
+#include "base/precision.h"
+#include "base/vector.h"
 #include "error.h"
 #include "multiply.h"
-#include "precision.h"
-#include "vectors.h"
 
 static void sum_rows(const n3p_engine *engine, const n3p_matrix *A, double scale, double *sums)
 {
@@ -20,7 +20,7 @@ n3p_status n3p_measure_rows(const n3p_engine *engine, const n3p_matrix *A, doubl
                             n3p_norm *norm)
 {
     sum_rows(engine, A, 1, row_sums);
-    *norm = (n3p_norm){n3p_max_norm(A->order, row_sums, NULL), 1};
+    *norm = (n3p_norm){n3p_vector_max_norm(A->order, row_sums, NULL), 1};
     if (isfinite(norm->value)) {
         return N3P_OK;
     }
@@ -29,7 +29,7 @@ n3p_status n3p_measure_rows(const n3p_engine *engine, const n3p_matrix *A, doubl
     if (status == N3P_OK) {
         norm->scale = 0x1p-32;
         sum_rows(engine, A, norm->scale, row_sums);
-        norm->value = n3p_max_norm(A->order, row_sums, NULL);
+        norm->value = n3p_vector_max_norm(A->order, row_sums, NULL);
     }
     return status;
 }

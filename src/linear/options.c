@@ -1,7 +1,7 @@
 #include "options.h"
 
+#include "base/precision.h"
 #include "error.h"
-#include "precision.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,10 +1,10 @@
 /* The pieces of a solve, for users' own iterations. */
 #include "arguments.h"
+#include "base/typed_vector.h"
 #include "error.h"
 #include "handle.h"
 #include "multiply.h"
 #include "options.h"
-#include "vectors.h"
 
 /* Checks a call that maps `in` to `out`, and leaves `in` in the handle's block space. */
 static n3p_status take_vector(n3p_mplu *lu, const char *in_name, const char *out_name,
@@ -13,18 +13,18 @@ static n3p_status take_vector(n3p_mplu *lu, const char *in_name, const char *out
     if (in == NULL || out == NULL) {
         return N3P_REFUSE_NULL(in == NULL ? in_name : out_name);
     }
-    n3p_read_vector(lu->n, type, in, 0, lu->block_space);
+    n3p_vector_read(lu->n, type, in, 0, lu->block_space);
     return n3p_check_finite(in_name, type, in, lu->n, 1, lu->n);
 }
 
 static n3p_status give_vector(size_t n, double *v, const char *name, n3p_precision type, void *out)
 {
-    n3p_round_vector(n, type, v);
+    n3p_vector_round(n, type, v);
     const size_t i = n3p_find_non_finite(n, N3P_DOUBLE, v, 0);
     if (i < n) {
         return N3P_FAIL(N3P_OVERFLOW, "%s(%zu) overflowed, so %s was not written", name, i, name);
     }
-    n3p_write_vector(n, v, type, out, 0);
+    n3p_vector_write(n, v, type, out, 0);
     return N3P_OK;
 }
 
@@ -120,10 +120,10 @@ n3p_status n3p_mplu_get_factors(const n3p_mplu *lu, double *factors, size_t ldf,
         rows[i] = lu->factors.rows[i];
     }
     if (row_scale != NULL) {
-        n3p_write_vector(n, lu->factors.scaling.row, N3P_DOUBLE, row_scale, 0);
+        n3p_vector_write(n, lu->factors.scaling.row, N3P_DOUBLE, row_scale, 0);
     }
     if (column_scale != NULL) {
-        n3p_write_vector(n, lu->factors.scaling.column, N3P_DOUBLE, column_scale, 0);
+        n3p_vector_write(n, lu->factors.scaling.column, N3P_DOUBLE, column_scale, 0);
     }
     return N3P_OK;
 }

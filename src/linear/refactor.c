@@ -1,10 +1,11 @@
 /* Giving a handle its matrix, and factoring it. */
 #include "arguments.h"
+#include "base/clock.h"
+#include "base/precision.h"
+#include "base/threads.h"
 #include "error.h"
 #include "handle.h"
 #include "options.h"
-#include "parallel.h"
-#include "precision.h"
 
 /* OpenBLAS's threads spin for a while after a factorization, and would fight ours for the cores. */
 static void choose_threads(n3p_mplu *lu, n3p_precision factors)

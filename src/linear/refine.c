@@ -1,11 +1,11 @@
 #include "refine.h"
 
+#include "base/precision.h"
+#include "base/vector.h"
 #include "correction.h"
 #include "multiply.h"
 #include "options.h"
-#include "precision.h"
 #include "report.h"
-#include "vectors.h"
 
 typedef struct {
     const n3p_system *system;
@@ -70,8 +70,8 @@ static void update_solutions(const refinement *run, double *correction_norms)
     const n3p_rhs_block *block = run->block;
     const size_t n = block->n;
     for (size_t k = 0; k < block->active; k++) {
-        correction_norms[k] = n3p_max_norm(n, block->R + k * n, NULL);
-        n3p_add_multiple(n, 1, block->R + k * n, block->X + k * n);
+        correction_norms[k] = n3p_vector_max_norm(n, block->R + k * n, NULL);
+        n3p_vector_add_multiple(n, 1, block->R + k * n, block->X + k * n);
         n3p_round_iterate(block, k, run->system->working);
     }
 }

@@ -1,13 +1,13 @@
 #include "report.h"
 
+#include "base/precision.h"
+#include "base/vector.h"
 #include "error.h"
 #include "options.h"
-#include "precision.h"
-#include "vectors.h"
 
 static double unscaled(const n3p_column *column, double norm)
 {
-    n3p_shift_vector(1, -column->exponent, &norm);
+    n3p_vector_shift(1, -column->exponent, &norm);
     return norm;
 }
 
@@ -17,7 +17,7 @@ void n3p_record_iteration(n3p_linear_report *report, const n3p_rhs_block *block,
     double largest = 0;
     for (size_t k = 0; k < block->count; k++) {
         const n3p_column *column = &block->columns[k];
-        largest = n3p_larger(largest, unscaled(column, column->latest.residual));
+        largest = larger(largest, unscaled(column, column->latest.residual));
     }
     report->iterations += report->history_length > 0;
     report->krylov_iterations += krylov_iterations;
@@ -45,10 +45,9 @@ void n3p_record_errors(n3p_linear_report *report, const n3p_rhs_block *block)
     for (size_t k = 0; k < block->count; k++) {
         const n3p_column *column = &block->columns[k];
         report->residual_norm =
-            n3p_larger(report->residual_norm, unscaled(column, column->best.residual));
-        report->relative_residual =
-            n3p_larger(report->relative_residual, relative_residual(column));
-        report->backward_error = n3p_larger(report->backward_error, column->best.backward_error);
+            larger(report->residual_norm, unscaled(column, column->best.residual));
+        report->relative_residual = larger(report->relative_residual, relative_residual(column));
+        report->backward_error = larger(report->backward_error, column->best.backward_error);
     }
 }
 

@@ -1,7 +1,7 @@
 #include "scaling.h"
 
-#include "precision.h"
-#include "vectors.h"
+#include "base/precision.h"
+#include "base/typed_vector.h"
 
 void n3p_scale_uniformly(n3p_scaling *scaling, size_t n, n3p_norm norm, int reach)
 {
@@ -9,7 +9,7 @@ void n3p_scale_uniformly(n3p_scaling *scaling, size_t n, n3p_norm norm, int reac
     const int exponent = n3p_norm_exponent(norm);
     if (exponent > reach || exponent < -reach) {
         const int change = (exponent > 0 ? reach : -reach) - exponent;
-        factor = n3p_smaller(ldexp(1, change), 0x1p1023);
+        factor = smaller(ldexp(1, change), 0x1p1023);
     }
     for (size_t i = 0; i < n; i++) {
         scaling->row[i] = factor;
@@ -39,7 +39,7 @@ size_t n3p_scale_symmetrically(n3p_scaling *scaling, const n3p_matrix *A, double
     scaling->shift = 0;
     for (size_t i = 0; i < A->order; i++) {
         double diagonal = 0;
-        n3p_read_vector(1, A->precision, A->data, i + i * A->stride, &diagonal);
+        n3p_vector_read(1, A->precision, A->data, i + i * A->stride, &diagonal);
         if (diagonal <= 0) {
             return i;
         }
@@ -89,7 +89,7 @@ void n3p_load_column(n3p_scaling *scaling, const n3p_kernels *kernels, const n3p
     }
     if (scaling->kind == N3P_SCALING_SYMMETRIC) {
         const double diagonal = n3p_round(precision, scaling->size + scaling->shift);
-        n3p_write_vector(1, &diagonal, n3p_finer(precision, N3P_SINGLE), out, j - first);
+        n3p_vector_write(1, &diagonal, n3p_finer(precision, N3P_SINGLE), out, j - first);
     }
 }
 
@@ -97,6 +97,6 @@ void n3p_finish_scaling(n3p_scaling *scaling, size_t n)
 {
     /* The 1-norm comes free with the columns. The infinity norm would cost another pass. */
     if (scaling->kind != N3P_SCALING_UNIFORM) {
-        scaling->norm = n3p_max_norm(n, scaling->column_sums, NULL);
+        scaling->norm = n3p_vector_max_norm(n, scaling->column_sums, NULL);
     }
 }

@@ -1,11 +1,11 @@
 #include "solve.h"
 
 #include "arguments.h"
+#include "base/precision.h"
 #include "costs.h"
 #include "error.h"
 #include "escalation.h"
 #include "options.h"
-#include "precision.h"
 #include "report.h"
 
 static n3p_status check_request(size_t n, const n3p_request *request)

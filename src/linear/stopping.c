@@ -1,8 +1,8 @@
 #include "stopping.h"
 
+#include "base/precision.h"
+#include "base/vector.h"
 #include "options.h"
-#include "precision.h"
-#include "vectors.h"
 
 n3p_test n3p_test_for(const n3p_linear_options *options, size_t n, n3p_precision working)
 {
@@ -42,7 +42,7 @@ static double scaled_backward_error(const n3p_system *system, const n3p_grade *g
     const double *scales = n3p_unknown_scales(&system->inverse);
     double largest = 0;
     for (size_t i = 0; i < system->n; i++) {
-        largest = n3p_larger(largest, fabs(x[i]) / scales[i]);
+        largest = larger(largest, fabs(x[i]) / scales[i]);
     }
     return ratio(grade->scaled_residual / scaling->norm, largest);
 }
@@ -60,10 +60,10 @@ n3p_grade n3p_grade_iterate(const n3p_system *system, const n3p_test *test, doub
 {
     const size_t n = system->n;
     n3p_grade grade = {
-        .residual = n3p_max_norm(n, r, NULL),
-        .solution = n3p_max_norm(n, x, NULL),
+        .residual = n3p_vector_max_norm(n, r, NULL),
+        .solution = n3p_vector_max_norm(n, x, NULL),
         .correction = correction,
-        .scaled_residual = n3p_max_norm(n, r, n3p_equation_scales(&system->inverse)),
+        .scaled_residual = n3p_vector_max_norm(n, r, n3p_equation_scales(&system->inverse)),
     };
     if (!isfinite(grade.solution) || !isfinite(grade.residual)) {
         grade.residual = grade.backward_error = INFINITY;
@@ -73,9 +73,9 @@ n3p_grade n3p_grade_iterate(const n3p_system *system, const n3p_test *test, doub
      * not pass for an exact answer. */
     const double residual_over_A = grade.residual / system->norm.value * system->norm.scale;
     grade.backward_error =
-        grade.residual == 0 ? 0 : n3p_larger(residual_over_A, 0x1p-1074) / grade.solution;
+        grade.residual == 0 ? 0 : larger(residual_over_A, 0x1p-1074) / grade.solution;
     const double worst_backward_error =
-        n3p_larger(grade.backward_error, scaled_backward_error(system, &grade, x));
+        larger(grade.backward_error, scaled_backward_error(system, &grade, x));
     const double unsolved = excess_over_b(system, &grade, b_norm);
     grade.at_floor = test->kind != N3P_STOP_CORRECTION && !test->cautious && unsolved <= 1 &&
                      worst_backward_error <= 2 * n3p_epsilon(system->working);
@@ -85,13 +85,13 @@ n3p_grade n3p_grade_iterate(const n3p_system *system, const n3p_test *test, doub
     if (test->kind == N3P_STOP_RELATIVE_RESIDUAL) {
         excess = ratio(grade.residual, b_norm) / test->tolerance;
     } else if (test->kind == N3P_STOP_CORRECTION && grade.residual > 0) {
-        excess = n3p_larger(correction / grade.solution / test->tolerance,
-                            grade.backward_error / test->backward_tolerance);
+        excess = larger(correction / grade.solution / test->tolerance,
+                        grade.backward_error / test->backward_tolerance);
     }
     double cautious_excess = excess;
     double aim = 1;
     if (test->cautious) {
-        cautious_excess = n3p_larger(worst_backward_error / test->tolerance, unsolved);
+        cautious_excess = larger(worst_backward_error / test->tolerance, unsolved);
         aim = system->residual > system->working ? 0.5 : 0.4;
     }
     grade.still_to_cut = aim / cautious_excess;

@@ -1,6 +1,6 @@
 #include "substitution.h"
 
-#include "parallel.h"
+#include "base/threads.h"
 
 static void solve_vector(const n3p_sweep *sweep, size_t first, size_t order)
 {

@@ -1,7 +1,7 @@
 /* Substitution with every operation rounded to 16 bits, or carried in double-double. Each entry
  * meets the columns in the order of plain column-oriented substitution. */
+#include "base/precision.h"
 #include "double_double.h"
-#include "precision.h"
 #include "substitution.h"
 
 typedef struct {

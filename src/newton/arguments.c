@@ -1,19 +1,9 @@
 #include "arguments.h"
 
-#include "vector.h"
+#include "base/vector.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <stdbool.h>
-
-n3p_status n3p_explain(char *message, n3p_status status, const char *format, ...)
-{
-    va_list values;
-    va_start(values, format);
-    vsnprintf(message, N3P_MESSAGE_SIZE, format, values);
-    va_end(values);
-    return status;
-}
 
 n3p_status n3p_validate_problem(const n3p_problem *problem, char *message)
 {

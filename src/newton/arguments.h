@@ -2,16 +2,9 @@
 #ifndef N3P_NEWTON_ARGUMENTS_H
 #define N3P_NEWTON_ARGUMENTS_H
 
+#include "base/message.h"
+
 #include <newton3p/newton.h>
-
-#if defined(__GNUC__)
-#define N3P_FORMAT(string, first) __attribute__((format(printf, string, first)))
-#else
-#define N3P_FORMAT(string, first)
-#endif
-
-/* Writes the message and returns the status. */
-n3p_status n3p_explain(char *message, n3p_status status, const char *format, ...) N3P_FORMAT(3, 4);
 
 n3p_status n3p_validate_problem(const n3p_problem *problem, char *message);
 n3p_status n3p_validate_options(const n3p_options *options, char *message);

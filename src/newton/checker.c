@@ -1,7 +1,7 @@
 /* n3p_check_jacobian(). Each column is estimated by central differences on a ladder of steps, and
  * each entry takes the rung with the least error, so that no one step has to suit them all. */
 #include "arguments.h"
-#include "vector.h"
+#include "base/vector.h"
 
 #include <float.h>
 #include <math.h>

@@ -1,6 +1,7 @@
 #include "matrix.h"
 
-#include "vector.h"
+#include "base/power_of_two.h"
+#include "base/vector.h"
 
 #include <tgmath.h>
 
@@ -98,22 +99,16 @@ void n3p_stored_apply_scales(n3p_stored_jacobian *J)
     }
 }
 
-/* The limit keeps the quotient of two scales finite. */
-static double power_of_two_near(double size)
-{
-    return size > 0 ? ldexp(1, ilogb(smaller(larger(size, 0x1p-500), 0x1p500))) : 1;
-}
-
 void n3p_stored_rescale(n3p_stored_jacobian *J, const double *f_size, const double *x_size,
                         bool convert, double *work)
 {
     for (size_t i = 0; i < J->n; i++) {
-        const double scale = 1 / power_of_two_near(f_size[i]);
+        const double scale = 1 / n3p_power_of_two_near(f_size[i]);
         work[i] = scale / J->row_scale[i];
         J->row_scale[i] = scale;
     }
     for (size_t j = 0; j < J->n; j++) {
-        const double scale = power_of_two_near(x_size[j]);
+        const double scale = n3p_power_of_two_near(x_size[j]);
         if (convert) {
             scale_column(J, j, work, scale / J->column_scale[j]);
         }

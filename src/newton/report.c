@@ -1,10 +1,11 @@
 /* What the caller learns: the report and the monitor. */
 #include "solver.h"
 
+#include "base/clock.h"
+
 #include <math.h>
 #include <stdarg.h>
 #include <string.h>
-#include <time.h>
 
 void n3p_report_clear(n3p_report *report)
 {
@@ -16,11 +17,7 @@ void n3p_report_clear(n3p_report *report)
 
 double n3p_report_clock(const n3p_solver *s)
 {
-    struct timespec now;
-    if (!s->run.timed || clock_gettime(CLOCK_MONOTONIC, &now) != 0) {
-        return 0;
-    }
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    return s->run.timed ? n3p_seconds() : 0;
 }
 
 void n3p_conclude(n3p_solver *s, n3p_status status, const char *format, ...)

@@ -6,9 +6,9 @@
 #define N3P_NEWTON_SOLVER_H
 
 #include "arguments.h"
+#include "base/vector.h"
 #include "matrix.h"
 #include "subspace.h"
-#include "vector.h"
 
 #include <newton3p/newton.h>
 

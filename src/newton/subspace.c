@@ -1,19 +1,13 @@
 #include "subspace.h"
 
-#include "vector.h"
+#include "base/gram_schmidt.h"
+#include "base/vector.h"
 
 #include <float.h>
 #include <math.h>
 #include <string.h>
 
 enum { MAX_SWEEPS = 30, MAX_SECULAR_STEPS = 50 };
-
-static void add_multiple(size_t n, double factor, const double *v, double *sum)
-{
-    for (size_t i = 0; i < n; i++) {
-        sum[i] += factor * v[i];
-    }
-}
 
 bool n3p_subspace_extend(n3p_subspace *space, const double *v)
 {
@@ -23,12 +17,8 @@ bool n3p_subspace_extend(n3p_subspace *space, const double *v)
     }
     double *next = space->basis + space->count * n;
     memcpy(next, v, n * sizeof *v);
-    /* Gram-Schmidt twice is enough. */
-    for (size_t k = 0; k < 2 * space->count; k++) {
-        const double *old = space->basis + (k % space->count) * n;
-        add_multiple(n, -n3p_vector_dot(n, old, next), old, next);
-    }
-    const double norm = n3p_vector_norm(n, next, NULL);
+    const double norm = n3p_orthogonalize((n3p_basis){space->basis, n, n, space->count},
+                                          N3P_ORTHOGONAL_TO_ROUNDING, next, NULL);
     if (!(norm > 64 * DBL_EPSILON * n3p_vector_norm(n, v, NULL))) {
         return false;
     }
@@ -117,7 +107,7 @@ double n3p_subspace_solve(const n3p_subspace *space, double radius, double *d)
     }
     n3p_vector_fill(space->n, d, 0);
     for (size_t k = 0; k < space->count; k++) {
-        add_multiple(space->n, y[k], space->basis + k * space->n, d);
+        n3p_vector_add_multiple(space->n, y[k], space->basis + k * space->n, d);
     }
     return norm;
 }

@@ -1,6 +1,6 @@
 /* The library's use of threads: numbered tasks, and waiting for earlier ones. */
-#ifndef N3P_PARALLEL_H
-#define N3P_PARALLEL_H
+#ifndef N3P_BASE_THREADS_H
+#define N3P_BASE_THREADS_H
 
 #include <stdatomic.h>
 #include <stddef.h>
@@ -18,9 +18,6 @@ static inline n3p_job_length n3p_pass_length(size_t n)
 {
     return n < 6000 ? N3P_SHORT_JOB : N3P_LONG_JOB; /* of one pass over a matrix of order n */
 }
-
-/* Wall-clock time from some origin. */
-double n3p_seconds(void);
 
 /* OpenMP's thread count, or 1 without OpenMP. */
 size_t n3p_default_threads(void);

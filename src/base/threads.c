@@ -1,9 +1,11 @@
-#include "parallel.h"
+#include "base/threads.h"
+
+#include "base/clock.h"
+#include "base/environment.h"
 
 #include <math.h>
 #include <sched.h>
 #include <stdbool.h>
-#include <time.h>
 #include <unistd.h>
 
 #ifdef _OPENMP
@@ -19,28 +21,28 @@ size_t n3p_default_threads(void)
 #endif
 }
 
-double n3p_seconds(void)
-{
-    struct timespec now = {0};
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
 /* Returns the longest time that a thread spent on tasks. */
 static double run_in_team(size_t threads, size_t count, n3p_task *task, void *context)
 {
     (void)threads; /* Only the pragma reads it, and a build without OpenMP ignores that. */
     atomic_size_t next_task = 0;
     atomic_size_t next_thread = 0;
-    double busy = 0;
-#pragma omp parallel num_threads((int)threads) reduction(max : busy)
+    _Atomic double busy = 0; /* A reduction would compute after the workers have left our mode. */
+#pragma omp parallel num_threads((int)threads)
     {
+        /* A worker belongs to the host's pool, and has whatever mode the host left it in. */
+        n3p_environment host;
+        n3p_environment_enter(&host);
         const double start = n3p_seconds();
         const size_t thread = next_thread++;
         for (size_t index = next_task++; index < count; index = next_task++) {
             task(context, index, thread);
         }
-        busy = n3p_seconds() - start;
+        const double spent = n3p_seconds() - start;
+        for (double seen = busy; seen < spent;) {
+            seen = atomic_compare_exchange_weak(&busy, &seen, spent) ? spent : seen;
+        }
+        n3p_environment_leave(&host);
     }
     return busy;
 }

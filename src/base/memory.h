@@ -1,6 +1,6 @@
 /* Allocating, and carving many arrays out of one allocation. */
-#ifndef N3P_MEMORY_H
-#define N3P_MEMORY_H
+#ifndef N3P_BASE_MEMORY_H
+#define N3P_BASE_MEMORY_H
 
 #include <stddef.h>
 
@@ -15,7 +15,11 @@ typedef struct {
 /* The caller has bounded n so that no size here overflows. */
 void *n3p_take(n3p_arena *arena, size_t count, size_t entry_size);
 
-/* The same as n3p_alloc(), without the cost of zeros. */
+/* Aligned memory, on huge pages where it is large; NULL if there is none or the size overflows. */
 void *n3p_alloc_uncleared(size_t bytes);
+void *n3p_alloc_cleared(size_t rows, size_t columns, size_t entry_size);
+
+/* Frees memory from either, as n3p_free() does. Accepts NULL. */
+void n3p_release(void *memory);
 
 #endif

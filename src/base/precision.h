@@ -1,6 +1,8 @@
 /* Scalar facts about the floating-point formats. */
-#ifndef N3P_PRECISION_H
-#define N3P_PRECISION_H
+#ifndef N3P_BASE_PRECISION_H
+#define N3P_BASE_PRECISION_H
+
+#include "base/power_of_two.h"
 
 #include <newton3p/linear.h>
 
@@ -33,33 +35,6 @@ static inline double n3p_epsilon(n3p_precision precision)
     }
 }
 
-/* The power of two at or below |value|; 0 for a subnormal value. */
-static inline double n3p_binade(double value)
-{
-    uint64_t bits = 0;
-    memcpy(&bits, &value, sizeof bits);
-    bits &= UINT64_C(0x7ff) << 52;
-    memcpy(&value, &bits, sizeof bits);
-    return value;
-}
-
-/* Unlike fmax and fmin these compile to one instruction. A NaN in `b` comes through. */
-static inline double n3p_larger(double a, double b)
-{
-    return a > b ? a : b;
-}
-
-static inline double n3p_smaller(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-/* The power of two that brings a positive size into [1, 2), as far as the range allows. */
-static inline double n3p_scale_to_unit(double size)
-{
-    return 1 / n3p_smaller(n3p_larger(n3p_binade(size), 0x1p-1000), 0x1p1022);
-}
-
 /* The nearest number of that precision, ties to even, with its subnormals and its overflow. */
 static inline double n3p_round(n3p_precision precision, double value)
 {
@@ -70,7 +45,7 @@ static inline double n3p_round(n3p_precision precision, double value)
     if (fabs(value) >= (half ? 65520 : 0x1.ffp127)) {
         return copysign(INFINITY, value);
     }
-    const double binade = n3p_larger(n3p_binade(value), half ? 0x1p-14 : 0x1p-126);
+    const double binade = larger(n3p_binade(value), half ? 0x1p-14 : 0x1p-126);
     const double shifter = binade * n3p_epsilon(precision) * 0x1.8p52;
     return (value + shifter) - shifter;
 }

@@ -1,9 +1,8 @@
 /* Aligned memory, on huge pages where it is large. */
-#include "memory.h"
-
-#include <newton3p/linear.h>
+#include "base/memory.h"
 
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,7 +41,7 @@ void *n3p_alloc_uncleared(size_t bytes)
     return allocate(bytes, false);
 }
 
-void *n3p_alloc(size_t rows, size_t columns, size_t entry_size)
+void *n3p_alloc_cleared(size_t rows, size_t columns, size_t entry_size)
 {
     size_t bytes = 0;
     if (__builtin_mul_overflow(rows, columns, &bytes) ||
@@ -52,7 +51,7 @@ void *n3p_alloc(size_t rows, size_t columns, size_t entry_size)
     return allocate(bytes, true);
 }
 
-void n3p_free(void *memory)
+void n3p_release(void *memory)
 {
     if (memory != NULL) {
         char *block = NULL;
