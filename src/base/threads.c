@@ -62,11 +62,15 @@ static bool has_lost_its_team(void)
  * So after such a delay the calling thread does short jobs alone for a while. */
 static _Thread_local double alone_until;
 
+/* OpenBLAS's workers spin for 2^28 cycles after a call, and GCC's for up to 20 ms after a job. */
+static const double OTHER_POOL_SPINS = 0.1;
+static const double TEAM_SPINS = 0.02;
+static _Thread_local double team_spins_until;
+
 void n3p_run_tasks(size_t threads, n3p_job_length length, size_t count, n3p_task *task,
                    void *context)
 {
     static const double time_slice = 1e-3;
-    static const double longest_rest = 0.1;
     const bool may_share = threads > 1 && count > 1 && !has_lost_its_team();
     const double start = may_share ? n3p_seconds() : 0;
     if (!may_share || (length == N3P_SHORT_JOB && start < alone_until)) {
@@ -79,8 +83,27 @@ void n3p_run_tasks(size_t threads, n3p_job_length length, size_t count, n3p_task
     const double end = n3p_seconds();
     const double delay = end - start - busy;
     if (delay > time_slice && delay > busy) {
-        alone_until = end + fmin(10 * delay, longest_rest);
+        alone_until = end + fmin(10 * delay, OTHER_POOL_SPINS);
     }
+    team_spins_until = end + TEAM_SPINS;
+}
+
+/* OpenMP can end its workers, which loses the host's threadprivate data, but has no call that puts
+ * them to sleep. The runtimes do that by themselves after a team that outnumbers the cores. */
+void n3p_before_other_pool(void)
+{
+#ifdef _OPENMP
+    if (team_spins_until > 0 && n3p_seconds() < team_spins_until && !omp_in_parallel() &&
+        !has_lost_its_team()) {
+        run_in_team((size_t)omp_get_num_procs() + 1, 0, NULL, NULL);
+    }
+#endif
+    team_spins_until = 0;
+}
+
+void n3p_after_other_pool(void)
+{
+    alone_until = n3p_seconds() + OTHER_POOL_SPINS;
 }
 
 size_t n3p_wait_for(atomic_size_t *progress, size_t target)

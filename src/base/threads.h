@@ -27,6 +27,11 @@ size_t n3p_default_threads(void);
 void n3p_run_tasks(size_t threads, n3p_job_length length, size_t count, n3p_task *task,
                    void *context);
 
+/* To be called around work that runs on another pool's threads, such as OpenBLAS's. The idle
+ * workers of each pool spin for a while, and would take cores from the other. */
+void n3p_before_other_pool(void);
+void n3p_after_other_pool(void);
+
 /* Yields until *progress reaches the target, and returns its value. */
 size_t n3p_wait_for(atomic_size_t *progress, size_t target);
 

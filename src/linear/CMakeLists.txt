@@ -27,4 +27,4 @@ n3p_add_library(linear
     bicgstab.c block.c correction.c gmres.c refine.c report.c stopping.c
     costs.c escalation.c estimate.c handle.c options.c parts.c refactor.c solve.c
   HOLDS base
-  USES lapack openmp)
+  USES lapack openmp threads)
