@@ -36,6 +36,8 @@ typedef enum {
     N3P_NOT_FACTORED = 8,              /* The handle holds no usable factorization. */
     N3P_INPUT_NOT_FINITE = 9,          /* An entry of A, b or the starting point is NaN or Inf. */
     N3P_NOT_SYMMETRIC = 10,            /* A was declared symmetric and plainly is not. */
+    N3P_INVALID_PATTERN = 11,          /* A sparse pattern or a bandwidth is malformed. */
+    N3P_UNSUPPORTED = 12,              /* This build, or this kind of matrix, cannot do that. */
 
     /* The computation could not go on. */
     N3P_OUT_OF_MEMORY = 20,         /* An allocation failed. */

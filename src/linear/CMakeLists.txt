@@ -26,5 +26,6 @@ n3p_add_library(linear
     apply.c substitution.c substitution_emulated.c
     bicgstab.c block.c correction.c gmres.c refine.c report.c stopping.c
     costs.c escalation.c estimate.c handle.c options.c parts.c refactor.c solve.c
+    sparse/pattern.c
   HOLDS base
   USES lapack openmp threads)

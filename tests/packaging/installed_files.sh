@@ -31,7 +31,7 @@ check_library() {
     ! grep -Ev '^(n3p_|newton3p$|__|\.)' <<<"$globals" || fail "lib$1.a defines the names above"
 }
 
-check_library newton3p-linear status.h linear.h
+check_library newton3p-linear status.h linear.h sparse.h
 check_library newton3p newton.h
 check_library newton3p-problems problems.h
 
