@@ -30,6 +30,7 @@ endif()
 
 if(N3P_WITH_TESTS)
   add_subdirectory(tests/base)
+  add_subdirectory(tests/compatibility)
   add_subdirectory(tests/linear)
   if(N3P_WITH_FFTW)
     add_subdirectory(tests/newton)
