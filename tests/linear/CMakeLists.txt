@@ -1,6 +1,6 @@
 find_package(Threads REQUIRED)
 
-add_library(n3p_test_matrices STATIC matrices.c plain_lu.c system.c)
+add_library(n3p_test_matrices STATIC families.c matrices.c plain_lu.c reference.c system.c)
 n3p_configure_target(n3p_test_matrices)
 target_include_directories(n3p_test_matrices PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(n3p_test_matrices PUBLIC

@@ -1,10 +1,9 @@
 #include "system.h"
 
+#include "reference.h"
 #include "support/check.h"
 
-#include <lapacke.h>
 #include <stdlib.h>
-#include <string.h>
 
 test_system system_solved_by_ones(size_t n, double *A)
 {
@@ -23,26 +22,35 @@ void release_system(test_system *s)
     free(s->A);
 }
 
+n3p_status solve_columns_in(n3p_precision working, n3p_transpose transpose, size_t n, size_t nrhs,
+                            const double *A, const double *B, double *X,
+                            const n3p_linear_options *options, n3p_linear_report *report)
+{
+    if (working == N3P_DOUBLE) {
+        return n3p_solve_f64(transpose, n, nrhs, A, n, B, n, X, n, options, report);
+    }
+    float *A32 = to_single(n * n, A);
+    float *B32 = to_single(n * nrhs, B);
+    float *X32 = to_single(n * nrhs, X);
+    const n3p_status status =
+        n3p_solve_f32(transpose, n, nrhs, A32, n, B32, n, X32, n, options, report);
+    for (size_t i = 0; i < n * nrhs; i++) {
+        X[i] = X32[i];
+    }
+    free(X32);
+    free(B32);
+    free(A32);
+    return status;
+}
+
 n3p_status solve_in(n3p_precision working, test_system *s, const n3p_linear_options *options)
 {
-    const size_t n = s->n;
-    if (working == N3P_DOUBLE) {
-        return n3p_solve_f64(N3P_NO_TRANSPOSE, n, 1, s->A, n, s->b, n, s->x, n, options,
-                             &s->report);
+    if (working == N3P_SINGLE) {
+        round_to_single(s->n * s->n, s->A);
+        round_to_single(s->n, s->b);
     }
-    round_to_single(n * n, s->A);
-    round_to_single(n, s->b);
-    float *A = to_single(n * n, s->A);
-    float *b = to_single(n, s->b);
-    float *x = to_single(n, s->x);
-    const n3p_status status =
-        n3p_solve_f32(N3P_NO_TRANSPOSE, n, 1, A, n, b, n, x, n, options, &s->report);
-    free(s->x);
-    s->x = to_double(n, x);
-    free(x);
-    free(b);
-    free(A);
-    return status;
+    return solve_columns_in(working, N3P_NO_TRANSPOSE, s->n, 1, s->A, s->b, s->x, options,
+                            &s->report);
 }
 
 double system_backward_error(const test_system *s)
@@ -50,43 +58,11 @@ double system_backward_error(const test_system *s)
     return backward_error(N3P_NO_TRANSPOSE, s->n, s->A, s->b, s->x);
 }
 
-/* Dot2 of Ogita, Rump and Oishi, "Accurate Sum and Dot Product". */
-static double exact_residual(const test_system *s, const double *x, size_t i)
-{
-    double sum = s->b[i];
-    double errors = 0;
-    for (size_t j = 0; j < s->n; j++) {
-        const double term = -s->A[i + j * s->n] * x[j];
-        const double next = sum + term;
-        const double taken = next - sum;
-        errors += (sum - (next - taken)) + (term - taken) + fma(-s->A[i + j * s->n], x[j], -term);
-        sum = next;
-    }
-    return sum + errors;
-}
-
 double system_forward_error(const test_system *s)
 {
-    const size_t n = s->n;
-    const lapack_int order = (lapack_int)n;
-    double *LU = memcpy(zeros(n * n), s->A, n * n * sizeof *LU);
-    double *exact = zeros(n);
-    double *r = zeros(n);
-    lapack_int *pivots = calloc(n, sizeof *pivots);
-    assert_int_equal(LAPACKE_dgetrf(LAPACK_COL_MAJOR, order, order, LU, order, pivots), 0);
-    for (int step = 0; step < 12; step++) {
-        for (size_t i = 0; i < n; i++) {
-            r[i] = exact_residual(s, exact, i);
-        }
-        LAPACKE_dgetrs(LAPACK_COL_MAJOR, 'N', order, 1, LU, order, pivots, r, order);
-        for (size_t i = 0; i < n; i++) {
-            exact[i] += r[i];
-        }
-    }
-    const double error = max_difference(n, s->x, exact) / max_norm(n, exact);
-    free(pivots);
-    free(r);
+    double *exact = exact_solutions(s->n, 1, s->A, s->b);
+    assert_non_null(exact);
+    const double error = forward_error(s->n, s->x, exact);
     free(exact);
-    free(LU);
     return error;
 }

@@ -18,6 +18,11 @@ void release_system(test_system *s);
 /* Solves in the one-call form. In single, it first rounds A and b for good. */
 n3p_status solve_in(n3p_precision working, test_system *s, const n3p_linear_options *options);
 
+/* The same for any right-hand sides. In single, A and B must hold numbers that it can. */
+n3p_status solve_columns_in(n3p_precision working, n3p_transpose transpose, size_t n, size_t nrhs,
+                            const double *A, const double *B, double *X,
+                            const n3p_linear_options *options, n3p_linear_report *report);
+
 double system_backward_error(const test_system *s);
 
 /* ||x - exact|| / ||exact||, against refinement with dgetrf and residuals in double-double. */

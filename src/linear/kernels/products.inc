@@ -135,6 +135,27 @@ static void TYPED(unpack)(n3p_tile M, size_t lines, size_t length, void *out, si
     }
 }
 
+/* Forward substitution, or backward if every step is negative. Each unknown is used as soon as it
+ * is known, so that the updates of the others overlap. */
+INLINE void TYPED(sweep)(const real *entry, ptrdiff_t row_step, ptrdiff_t column_step, bool unit,
+                         ptrdiff_t order, real *x, ptrdiff_t step)
+{
+    real held[N3P_STRIP] = {0};
+    UNROLLED
+    for (ptrdiff_t i = 0; i < N3P_STRIP && i < order; i++) {
+        held[i] = x[i * step];
+    }
+    UNROLLED
+    for (ptrdiff_t j = 0; j < N3P_STRIP && j < order; j++) {
+        const real *column = entry + j * column_step;
+        const real known = x[j * step] = unit ? held[j] : held[j] / column[j * row_step];
+        UNROLLED
+        for (ptrdiff_t i = j + 1; i < N3P_STRIP && i < order; i++) {
+            held[i] -= column[i * row_step] * known;
+        }
+    }
+}
+
 static void TYPED(substitute)(n3p_tile T, n3p_triangle triangle, size_t order, void *vector)
 {
     real unpacked[N3P_STRIP * N3P_STRIP];
@@ -144,19 +165,12 @@ static void TYPED(substitute)(n3p_tile T, n3p_triangle triangle, size_t order, v
         entry = unpacked;
         T.stride = N3P_STRIP;
     }
-    const size_t row_step = T.by_rows ? T.stride : 1;
-    const size_t column_step = T.by_rows ? 1 : T.stride;
-    const bool lower = n3p_is_lower(triangle);
-    real *x = vector;
-    for (size_t done = 0; done < order; done++) {
-        const size_t i = lower ? done : order - 1 - done;
-        real sum = x[i];
-        for (size_t k = 0; k < done; k++) {
-            const size_t j = lower ? k : order - 1 - k;
-            sum -= entry[i * row_step + j * column_step] * x[j];
-        }
-        x[i] = n3p_is_unit(triangle) ? sum : sum / entry[i * (row_step + column_step)];
-    }
+    const size_t start = n3p_is_lower(triangle) ? 0 : order - 1;
+    const ptrdiff_t step = n3p_is_lower(triangle) ? 1 : -1;
+    const ptrdiff_t line_step = step * (ptrdiff_t)T.stride;
+    TYPED(sweep)
+    (entry + start * (T.stride + 1), T.by_rows ? line_step : step, T.by_rows ? step : line_step,
+     n3p_is_unit(triangle), (ptrdiff_t)order, (real *)vector + start, step);
 }
 
 #undef STREAMS
