@@ -5,3 +5,5 @@ n3p_add_library(newton3p
     step.c stopping.c subspace.c trust_region.c
   LAYERS linear
   BORROWS base)
+
+add_subdirectory(jacobian/pattern)
