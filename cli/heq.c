@@ -195,7 +195,7 @@ static exit_status run(request *r)
     if (r->compare && !solve(&r->equation, &double_options, &results[1]))
         return REFUSED;
 
-    FILE *out = is_standard_stream(r->output_path) ? stderr : stdout;
+    FILE *out = goes_to_standard_output(r->output_path) ? stderr : stdout;
     plot_panel histories = newton_histories(r->equation.title);
     for (size_t k = 0; k < count; k++)
         add_newton_history(&histories, results[k].label, &results[k].report);
@@ -229,7 +229,8 @@ exit_status heq_command(int argc, char **argv)
         return exit_after_arguments(outcome);
     const n3p_options largest = r.compare ? in_double(&r.options) : r.options;
     if (!linear_options_check(&r.options.linear) || !output_file_check(r.output_path) ||
-        !plot_check(r.plot_path) || !h_equation_open(&r.equation, &largest))
+        !outputs_differ(r.output_path, r.plot_path) || !plot_check(r.plot_path) ||
+        !h_equation_open(&r.equation, &largest))
         return REFUSED;
     const exit_status status = run(&r);
     h_equation_close(&r.equation);

@@ -4,6 +4,7 @@
 #include "progress.h"
 #include "support/stopwatch.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -37,6 +38,22 @@ static double distance_from_ones(const linear_system *s)
     return error;
 }
 
+/* A large condition number may come of scaling alone, which does x no harm. */
+static bool may_have_no_digits(n3p_mplu *lu, const linear_system *s, double condition)
+{
+    enum { MOST_COLUMNS = 16 };
+    if (!(condition * DBL_EPSILON >= 1))
+        return false;
+    for (size_t k = 0; k < s->nrhs && k < MOST_COLUMNS; k++) {
+        double error = 0;
+        if (n3p_mplu_forward_error_f64(lu, s->transpose, s->B + k * s->n, s->X + k * s->n,
+                                       &error) != N3P_OK ||
+            !(error < 0.1))
+            return true;
+    }
+    return false;
+}
+
 /* Each estimate costs about five solves, so a block of right-hand sides gets no error estimate. */
 static void estimate_errors(n3p_mplu *lu, const linear_system *s, linear_result *result)
 {
@@ -45,6 +62,7 @@ static void estimate_errors(n3p_mplu *lu, const linear_system *s, linear_result 
     if (s->nrhs > 1 ||
         n3p_mplu_forward_error_f64(lu, s->transpose, s->B, s->X, &result->error_estimate) != N3P_OK)
         result->error_estimate = NAN;
+    result->nearly_singular = may_have_no_digits(lu, s, result->condition);
 }
 
 void solve_linear_system(const linear_system *system, const n3p_linear_options *options,
@@ -100,6 +118,9 @@ static void print_summary(FILE *stream, const linear_result *result)
                 stage->steps, stage->steps == 1 ? "" : "s", n3p_stage_end_name(stage->end));
     }
     fprintf(stream, "%-20s%s\n", "kernel", r->kernel);
+    for (size_t k = 0; k < 2; k++)
+        if (result->inputs[k])
+            fprintf(stream, "%-20s%s\n", k == 0 ? "A" : "b", result->inputs[k]);
     print_figure(stream, "relative residual", r->relative_residual);
     print_figure(stream, "backward error", r->backward_error);
     print_figure(stream, "condition estimate", result->condition);

@@ -25,6 +25,8 @@ typedef struct {
     double factor_seconds, solve_seconds;
     double error;                     /* from all ones; NaN if the solution is unknown */
     double condition, error_estimate; /* NaN unless asked for and found */
+    bool nearly_singular;             /* so that x may have no correct digits */
+    const char *inputs[2];            /* for the summary: what A and b were read as, or NULL */
 } linear_result;
 
 /* Factors and solves, showing progress under the label. */

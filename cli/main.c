@@ -15,7 +15,7 @@ static const struct {
     {"table", "print the paper's residual histories for the H-equation", table_command},
     {"heq", "solve the H-equation once, or in three precisions and in double", heq_command},
     {"gmat", "compare the linear solvers on I - alpha G", gmat_command},
-    {"solve", "solve A x = b from Matrix Market files", solve_command},
+    {"solve", "solve A x = b from Matrix Market, NumPy or CSV files", solve_command},
 };
 
 static void print_help(void)

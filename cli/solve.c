@@ -1,175 +1,115 @@
-/* newton3p solve: the linear layer on Matrix Market files. */
+/* newton3p solve: the linear layer on files. */
 #include "commands.h"
 #include "linear_options.h"
 #include "linear_solve.h"
-#include "matrix_market/matrix_market.h"
-#include "progress.h"
-#include "support/memory_limit.h"
+#include "support/complain.h"
 #include "support/output_file.h"
 #include "support/plot.h"
+#include "system_files.h"
 
-#include <errno.h>
-#include <float.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 static const char description[] =
-    "Solves A x = b as a dense system, to the accuracy of double precision. The files are in\n"
-    "Matrix Market format, and '-' is standard input. b may have many columns. Without it,\n"
-    "b is A times all ones, and the error is printed too.\n";
+    "Solves A x = b to the accuracy of double precision. A file may be Matrix Market, NumPy's\n"
+    ".npy, or a table of numbers such as CSV, with or without gzip; '-' is standard input.\n"
+    "b may have many columns. Without it, b is A times all ones, and the error is printed too.\n";
 
 typedef struct {
-    const char *matrix_path, *rhs_path, *output_path, *plot_path;
-    bool transpose;
+    system_files files;
+    const char *output_path, *plot_path;
     n3p_linear_options options;
 } request;
 
 static arguments_outcome parse(int argc, char **argv, request *r)
 {
+    static const choice doubts[] = {
+        {"labels", DOUBT_MEANS_LABELS}, {"data", DOUBT_MEANS_DATA}, {0}};
+    static const choice marks[] = {{"point", DECIMAL_POINT}, {"comma", DECIMAL_COMMA}, {0}};
+    system_files *files = &r->files;
     bool positive_definite = false;
     const option own[] = {
-        {"--output", "x.mtx", "write x there; '-' is standard output", "-o",
+        {"--output", "FILE",
+         "write x there, as .npy, .csv or Matrix Market; '-' is standard output", "-o",
          .text = &r->output_path},
-        {"--transpose", .help = "solve with the transpose of A", .flag = &r->transpose},
+        {"--transpose", .help = "solve with the transpose of A", .flag = &files->transpose},
         {"--positive-definite", .help = "use Cholesky's factorization", .flag = &positive_definite},
+        {"--first", .help = "what a table's first row or column is, where it could be either",
+         .chosen = &files->demands.labels, .choices = doubts},
+        {"--decimal", .help = "the decimal mark in tables, where it does not show",
+         .chosen = &files->demands.decimal, .choices = marks},
         {0}};
     const option_group method = method_options(&r->options);
     const option_group refinement = refinement_options(&r->options);
     const option_group common = common_options(&r->options, &r->plot_path);
-    const syntax grammar = {"newton3p solve", "A.mtx [b.mtx]", description, 2,
+    const syntax grammar = {"newton3p solve", "A [b]", description, 2,
                             .options = {own, method.list, refinement.list, common.list}};
-    operand_list files;
-    const arguments_outcome outcome = parse_arguments(&grammar, argc, argv, &files);
+    operand_list paths;
+    const arguments_outcome outcome = parse_arguments(&grammar, argc, argv, &paths);
     if (outcome != ARGUMENTS_ACCEPTED)
         return outcome;
-    if (files.count == 0) {
+    if (paths.count == 0) {
         complain("solve needs a matrix file; see 'newton3p solve --help'");
         return ARGUMENTS_REFUSED;
     }
-    r->matrix_path = files.words[0];
-    r->rhs_path = files.count > 1 ? files.words[1] : NULL;
-    if (is_standard_stream(r->matrix_path) && is_standard_stream(r->rhs_path)) {
+    files->matrix_path = paths.words[0];
+    files->rhs_path = paths.count > 1 ? paths.words[1] : NULL;
+    if (is_standard_stream(files->matrix_path) && is_standard_stream(files->rhs_path)) {
         complain("only one of A and b can come from standard input");
         return ARGUMENTS_REFUSED;
     }
     if (positive_definite)
         r->options.structure = N3P_POSITIVE_DEFINITE;
+    files->demands.bytes_per_entry = sizeof(double) + factor_bytes(r->options.factor_precision);
     return ARGUMENTS_ACCEPTED;
 }
 
-static bool would_overwrite(const char *output, const char *input)
+static bool check_outputs(const request *r)
 {
-    struct stat a;
-    struct stat b;
-    const bool same = output && input && !is_standard_stream(output) && stat(output, &a) == 0 &&
-                      stat(input, &b) == 0 && S_ISREG(a.st_mode) && a.st_dev == b.st_dev &&
-                      a.st_ino == b.st_ino;
-    if (same)
-        complain("writing %s would overwrite the input %s", output, input);
-    return same;
-}
-
-static const char *name_of(const char *path)
-{
-    return is_standard_stream(path) ? "standard input" : path;
-}
-
-static bool read_matrix(const char *path, const matrix_demands *demands, dense_matrix *matrix)
-{
-    FILE *stream = is_standard_stream(path) ? stdin : fopen(path, "rb");
-    if (!stream) {
-        complain("%s: %s", path, strerror(errno));
-        return false;
-    }
-    if (stream != stdin)
-        progress_show("reading %s", demands->rows == 0 ? "A" : "b");
-    read_error error;
-    const bool complete = matrix_market_read(stream, demands, matrix, &error);
-    progress_clear();
-    if (stream != stdin)
-        fclose(stream);
-    if (!complete && error.line > 0)
-        complain("%s:%zu: %s", name_of(path), error.line, error.cause);
-    else if (!complete)
-        complain("%s: %s", name_of(path), error.cause);
-    return complete;
-}
-
-static bool allocate(dense_matrix *matrix, size_t rows, size_t columns)
-{
-    *matrix = (dense_matrix){rows, columns, calloc(rows * columns, sizeof(double))};
-    if (!matrix->entries)
-        complain("out of memory");
-    return matrix->entries != NULL;
-}
-
-/* The sums are kept in long double, so that the error shown is the solver's and not b's. */
-static bool multiply_by_ones(const dense_matrix *A, bool transpose, dense_matrix *b)
-{
-    const size_t n = A->rows;
-    const size_t across = transpose ? 1 : n;
-    const size_t down = transpose ? n : 1;
-    if (!allocate(b, n, 1))
-        return false;
-    for (size_t i = 0; i < n; i++) {
-        long double sum = 0;
-        for (size_t j = 0; j < n; j++)
-            sum += A->entries[i * down + j * across];
-        b->entries[i] = (double)sum;
-        if (!isfinite(b->entries[i])) {
-            complain("A times all ones overflows in row %zu; give a right-hand side", i + 1);
+    const char *const outputs[] = {r->output_path, r->plot_path};
+    for (size_t k = 0; k < COUNT_OF(outputs); k++)
+        if (!output_spares_input(outputs[k], r->files.matrix_path) ||
+            !output_spares_input(outputs[k], r->files.rhs_path))
             return false;
-        }
-    }
-    return true;
+    return outputs_differ(r->output_path, r->plot_path) && output_file_check(r->output_path) &&
+           plot_check(r->plot_path);
 }
 
-static bool read_system(const request *r, dense_matrix *A, dense_matrix *B)
+static bool report(const request *r, const linear_result *result)
 {
-    const double entry_bytes = sizeof(double) + factor_bytes(r->options.factor_precision);
-    const matrix_demands square = {.bytes_per_entry = entry_bytes, .memory = memory_limit()};
-    if (!read_matrix(r->matrix_path, &square, A))
-        return false;
-    if (!r->rhs_path)
-        return multiply_by_ones(A, r->transpose, B);
-    const double left = square.memory - entry_bytes * (double)A->rows * (double)A->rows;
-    return read_matrix(r->rhs_path, &(matrix_demands){A->rows, 2 * sizeof(double), left}, B);
-}
-
-static bool write_matrix(FILE *stream, const void *matrix)
-{
-    matrix_market_write(stream, matrix);
-    return true;
-}
-
-static exit_status run(const request *r, const dense_matrix *A, const dense_matrix *B,
-                       const dense_matrix *X)
-{
-    const linear_system system = {.n = A->rows,
-                                  .nrhs = B->columns,
-                                  .A = A->entries,
-                                  .transpose = r->transpose ? N3P_TRANSPOSE : N3P_NO_TRANSPOSE,
-                                  .B = B->entries,
-                                  .X = X->entries,
-                                  .solution_is_ones = !r->rhs_path};
-    linear_result result;
-    solve_linear_system(&system, &r->options, "A x = b", true, &result);
-    const bool converged = result.report.status == N3P_OK;
-    const bool written =
-        !r->output_path || !converged || output_file_write(r->output_path, write_matrix, X);
-
-    const char *folder_end = strrchr(r->matrix_path, '/');
+    const char *path = r->files.matrix_path;
+    const char *folder_end = strrchr(path, '/');
     char title[384];
     const int length = snprintf(title, sizeof title, "%.255s, n = %zu",
-                                folder_end ? folder_end + 1 : name_of(r->matrix_path), system.n);
-    if (system.nrhs > 1)
+                                folder_end ? folder_end + 1 : input_name(path), r->files.A.rows);
+    if (r->files.B.columns > 1)
         snprintf(title + length, sizeof title - (size_t)length, ", %zu right-hand sides",
-                 system.nrhs);
-    FILE *out = is_standard_stream(r->output_path) ? stderr : stdout;
-    const bool plotted = report_linear_result(out, title, &result, r->plot_path);
-    if (result.condition * DBL_EPSILON >= 1)
+                 r->files.B.columns);
+    const bool taken =
+        goes_to_standard_output(r->output_path) || goes_to_standard_output(r->plot_path);
+    return report_linear_result(taken ? stderr : stdout, title, result, r->plot_path);
+}
+
+static exit_status run(const request *r)
+{
+    const system_files *files = &r->files;
+    const linear_system system = {.n = files->A.rows,
+                                  .nrhs = files->B.columns,
+                                  .A = files->A.entries,
+                                  .transpose = files->transpose ? N3P_TRANSPOSE : N3P_NO_TRANSPOSE,
+                                  .B = files->B.entries,
+                                  .X = files->X.entries,
+                                  .solution_is_ones = !files->rhs_path};
+    linear_result result;
+    solve_linear_system(&system, &r->options, "A x = b", true, &result);
+    count_as_the_file_does(files, result.report.message);
+    result.inputs[0] = files->matrix_file.description;
+    result.inputs[1] = files->rhs_path ? files->rhs_file.description : NULL;
+
+    const bool converged = result.report.status == N3P_OK;
+    const bool written =
+        !r->output_path || !converged || system_write_solution(files, r->output_path);
+    const bool plotted = report(r, &result);
+    if (result.nearly_singular)
         complain("warning: A is singular to double precision, so x may have no correct digits");
     if (r->output_path && !converged)
         complain("x was not written to %s", r->output_path);
@@ -184,18 +124,9 @@ exit_status solve_command(int argc, char **argv)
     const arguments_outcome outcome = parse(argc, argv, &r);
     if (outcome != ARGUMENTS_ACCEPTED)
         return exit_after_arguments(outcome);
-    if (!linear_options_check(&r.options) || would_overwrite(r.output_path, r.matrix_path) ||
-        would_overwrite(r.output_path, r.rhs_path) || !output_file_check(r.output_path) ||
-        !plot_check(r.plot_path))
+    if (!linear_options_check(&r.options) || !check_outputs(&r))
         return REFUSED;
-
-    dense_matrix A = {0};
-    dense_matrix B = {0};
-    dense_matrix X = {0};
-    const bool ready = read_system(&r, &A, &B) && allocate(&X, B.rows, B.columns);
-    const exit_status status = ready ? run(&r, &A, &B, &X) : REFUSED;
-    free(A.entries);
-    free(B.entries);
-    free(X.entries);
+    const exit_status status = system_read(&r.files) ? run(&r) : REFUSED;
+    system_free(&r.files);
     return status;
 }

@@ -36,6 +36,14 @@ endif()
 n3p_settle(N3P_WITH_FFTW N3P_USE_FFTW N3P_FFTW_FOUND
   "FFTW (Debian: libfftw3-dev)" "the problems library and the command are left out")
 
+if(N3P_BUILD_COMMAND AND N3P_WITH_FFTW)
+  if(N3P_USE_ZLIB)
+    pkg_check_modules(N3P_ZLIB QUIET IMPORTED_TARGET zlib)
+  endif()
+  n3p_settle(N3P_WITH_ZLIB N3P_USE_ZLIB N3P_ZLIB_FOUND
+    "zlib (Debian: zlib1g-dev)" "the command will not read gzip files")
+endif()
+
 set(N3P_TEST_LIBRARIES_FOUND OFF)
 if(N3P_BUILD_TESTS OR N3P_BUILD_BENCHMARKS)
   find_library(N3P_TMGLIB tmglib HINTS ${N3P_LAPACK_LIBRARY_DIRS})

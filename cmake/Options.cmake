@@ -26,6 +26,7 @@ endfunction()
 
 n3p_auto_option(N3P_USE_OPENMP "Run the kernels on several threads" AUTO)
 n3p_auto_option(N3P_USE_FFTW "Build the problems library, which links FFTW" AUTO)
+n3p_auto_option(N3P_USE_ZLIB "Let the command read gzip files" AUTO)
 n3p_auto_option(N3P_BUILD_TESTS "Build the tests" ${tests_default})
 option(N3P_BUILD_COMMAND "Build the newton3p command, which needs FFTW" ${PROJECT_IS_TOP_LEVEL})
 option(N3P_BUILD_EXAMPLES "Build the examples" ${PROJECT_IS_TOP_LEVEL})

@@ -9,6 +9,10 @@
  * grants larger allocations, then kills the process that uses them. */
 double memory_limit(void);
 
+/* The least limit of this process's control group and those above it, or infinity. /proc and /sys
+ * are looked for under system_root, which is "" but for tests. */
+double control_group_limit(const char *system_root);
+
 /* Complains unless n^2 entries of that size fit. */
 bool matrices_fit(size_t n, double bytes_per_entry);
 

@@ -3,6 +3,7 @@
 #include "complain.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <libgen.h>
 #include <limits.h>
 #include <signal.h>
@@ -27,6 +28,36 @@ typedef struct {
 bool is_standard_stream(const char *path)
 {
     return path && strcmp(path, "-") == 0;
+}
+
+static bool are_same_file(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+/* The open descriptor that path stands for, or -1. Opening or replacing its file would lose what
+ * the shell has put there, as with >>. Devices such as /dev/null have nothing to lose. */
+static int descriptor_behind(const char *path)
+{
+    if (is_standard_stream(path) || strcmp(path, "/dev/stdout") == 0)
+        return STDOUT_FILENO;
+    struct stat named;
+    if (stat(path, &named) != 0 || S_ISCHR(named.st_mode))
+        return -1;
+    const char *numbered = strstr(path, "/fd/");
+    const int candidates[] = {STDOUT_FILENO, STDERR_FILENO,
+                              numbered ? (int)strtol(numbered + 4, NULL, 10) : -1};
+    for (size_t k = 0; k < sizeof candidates / sizeof candidates[0]; k++) {
+        struct stat held;
+        if (candidates[k] >= 0 && fstat(candidates[k], &held) == 0 && are_same_file(&named, &held))
+            return candidates[k];
+    }
+    return -1;
+}
+
+bool goes_to_standard_output(const char *path)
+{
+    return path && descriptor_behind(path) == STDOUT_FILENO;
 }
 
 static bool cannot_write(const char *path, int error)
@@ -68,7 +99,60 @@ static bool locate(const char *path, destination *target)
 bool output_file_check(const char *path)
 {
     destination target;
-    return !path || is_standard_stream(path) || locate(path, &target);
+    if (!path)
+        return true;
+    const int descriptor = descriptor_behind(path);
+    if (descriptor > STDERR_FILENO && (fcntl(descriptor, F_GETFL) & O_ACCMODE) == O_RDONLY)
+        return cannot_write(path, EBADF);
+    return descriptor >= 0 || locate(path, &target);
+}
+
+static bool look_up(const char *path, int standard_descriptor, struct stat *file)
+{
+    return (is_standard_stream(path) ? fstat(standard_descriptor, file) : stat(path, file)) == 0;
+}
+
+bool output_spares_input(const char *output, const char *input)
+{
+    struct stat written;
+    struct stat source;
+    const bool same = output && input && look_up(output, STDOUT_FILENO, &written) &&
+                      look_up(input, STDIN_FILENO, &source) && S_ISREG(written.st_mode) &&
+                      are_same_file(&written, &source);
+    if (same)
+        complain("writing %s would overwrite the input %s", output, input);
+    return !same;
+}
+
+/* Files that do not exist yet are the same if they have one name in one folder. */
+static bool will_be_same_file(const char *first, const char *second)
+{
+    const char *const paths[] = {first, second};
+    const char *names[2];
+    struct stat folders[2];
+    for (size_t k = 0; k < 2; k++) {
+        const char *slash = strrchr(paths[k], '/');
+        names[k] = slash ? slash + 1 : paths[k];
+        char folder[PATH_MAX];
+        snprintf(folder, sizeof folder, "%.*s.", (int)(names[k] - paths[k]), paths[k]);
+        if (stat(folder, &folders[k]) != 0)
+            return false;
+    }
+    return are_same_file(&folders[0], &folders[1]) && strcmp(names[0], names[1]) == 0;
+}
+
+bool outputs_differ(const char *first, const char *second)
+{
+    if (!first || !second)
+        return true;
+    struct stat a;
+    struct stat b;
+    const bool exist = look_up(first, STDOUT_FILENO, &a) && look_up(second, STDOUT_FILENO, &b);
+    const bool same =
+        exist ? !S_ISCHR(a.st_mode) && are_same_file(&a, &b) : will_be_same_file(first, second);
+    if (same)
+        complain("writing %s would overwrite the output %s", second, first);
+    return !same;
 }
 
 static bool write_and_close(const char *path, FILE *stream, bool synchronize, file_writer *writer,
@@ -110,8 +194,11 @@ static bool replace(const char *path, const destination *target, file_writer *wr
 
 bool output_file_write(const char *path, file_writer *writer, const void *content)
 {
-    if (is_standard_stream(path))
+    const int descriptor = descriptor_behind(path);
+    if (descriptor == STDOUT_FILENO)
         return writer(stdout, content);
+    if (descriptor >= 0)
+        return write_and_close(path, fdopen(dup(descriptor), "w"), false, writer, content);
     destination target;
     if (!locate(path, &target))
         return false;

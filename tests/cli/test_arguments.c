@@ -18,7 +18,7 @@ static void help_names_every_command_and_its_options(void **state)
         {"table", "--format text|csv|json|latex"},
         {"heq", "--compare"},
         {"gmat", "--alpha X"},
-        {"solve", "-o, --output x.mtx"},
+        {"solve", "-o, --output FILE"},
     };
     for (size_t k = 0; k < COUNT_OF(commands); k++) {
         assert_contains(succeed("newton3p --help"), commands[k][0]);
@@ -28,7 +28,7 @@ static void help_names_every_command_and_its_options(void **state)
         assert_contains(help, commands[k][1]);
         assert_contains(help, "--plot FILE.svg");
     }
-    assert_contains(succeed("newton3p help solve"), "Usage: newton3p solve A.mtx [b.mtx]");
+    assert_contains(succeed("newton3p help solve"), "Usage: newton3p solve A [b]");
 }
 
 static void the_version_is_the_librarys(void **state)

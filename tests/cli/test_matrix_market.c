@@ -1,57 +1,19 @@
-/* The reader and the writer, on text in memory. */
-#include "matrix_market/matrix_market.h"
-#include "support/check.h"
+/* The reader of Matrix Market files. */
+#include "reading.h"
 
-#include <float.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define BANNER "%%MatrixMarket matrix "
 #define REAL BANNER "coordinate real general\n"
 #define ARRAY BANNER "array real general\n"
 
-static const matrix_demands square = {0, sizeof(double), 1e9};
-
-static bool read_bytes(const char *bytes, size_t size, const matrix_demands *demands,
-                       dense_matrix *matrix, read_error *error)
-{
-    FILE *stream = tmpfile();
-    assert_non_null(stream);
-    assert_int_equal(fwrite(bytes, 1, size, stream), size);
-    assert_int_equal(fseek(stream, 0, SEEK_SET), 0);
-    const bool complete = matrix_market_read(stream, demands, matrix, error);
-    fclose(stream);
-    return complete;
-}
-
-static void assert_bytes_read_as(const char *bytes, size_t size, size_t n, const double *expected)
-{
-    dense_matrix matrix;
-    read_error error;
-    if (!read_bytes(bytes, size, &square, &matrix, &error))
-        fail_msg("line %zu: %s, in: %.200s", error.line, error.cause, bytes);
-    assert_int_equal(matrix.rows, n);
-    assert_int_equal(matrix.columns, n);
-    for (size_t k = 0; k < n * n; k++)
-        assert_near(matrix.entries[k], expected[k], 0);
-    free(matrix.entries);
-}
+/* Dense entries cost so much here that any coordinate file stays sparse. */
+static const matrix_demands sparse = {0, 1e6, 1e9, .may_stay_sparse = true};
 
 static void assert_reads_as(const char *text, size_t n, const double *expected)
 {
-    assert_bytes_read_as(text, strlen(text), n, expected);
-}
-
-static void assert_bytes_refused(const char *bytes, size_t size, const matrix_demands *demands,
-                                 size_t line, const char *cause)
-{
-    dense_matrix matrix;
-    read_error error = {0};
-    if (read_bytes(bytes, size, demands, &matrix, &error) || error.line != line ||
-        !strstr(error.cause, cause))
-        fail_msg("expected line %zu: %s, but got line %zu: %s", line, cause, error.line,
-                 error.cause);
-    assert_null(matrix.entries);
+    assert_read_as(TEXT(text), demands_for(0), n, n, expected);
+    assert_read_as(TEXT(text), sparse, n, n, expected);
 }
 
 static void every_format_field_and_symmetry_is_read(void **state)
@@ -70,6 +32,9 @@ static void every_format_field_and_symmetry_is_read(void **state)
         {BANNER "coordinate integer symmetric\n3 3 3\n1 1 5\n3 1 2\n3 1 1\n",
          {5, 0, 3, 0, 0, 0, 3}},
         {BANNER "coordinate real symmetric\n3 3 2\n1 2 4\n3 2 5\n", {0, 4, 0, 4, 0, 5, 0, 5}},
+        {BANNER "coordinate real symmetric\n3 3 4\n1 2 4\n2 1 1\n2 1 3\n3 3 5\n",
+         {0, 4, 0, 4, 0, 0, 0, 0, 5}},
+        {BANNER "coordinate real skew-symmetric\n3 3 2\n1 2 -4\n2 1 4\n", {0, 4, 0, -4}},
         {BANNER "coordinate real hermitian\n3 3 1\n2 1 4\n", {0, 4, 0, 4}},
         {BANNER "coordinate real skew-symmetric\n3 3 3\n2 1 4\n2 3 5\n1 1 0\n",
          {0, 4, 0, -4, 0, -5, 0, 5}},
@@ -94,6 +59,7 @@ static void files_are_read_as_people_save_them(void **state)
         "\xEF\xBB\xBF" REAL "2 2 2\n1 1 1.5\n2 1 -250\n",
         "\n  %%matrixmarket MATRIX Coordinate REAL General \n2 2 2\n1 1 1.5\n2 1 -250\n",
         "%MatrixMarket matrix coordinate real general\n2 2 2\n1 1 1.5\n2 1 -250\n",
+        "```text\n" REAL "2 2 2\n1 1 1.5\n2 1 -250\n```\n",
         REAL "%\n\n % a\n2 2 2 % size\n\n1\t1\t1.5%b\n% c\n   2  1  -250  \n\n% end",
         REAL "2 2 2\n1 1 0.15D+01\n2 1 -25d1\n",
         REAL "2 2 2\n+1 01 +15.E-1\n2 1 -.25+003\n",
@@ -115,12 +81,13 @@ static void utf16_is_read_in_both_orders_with_or_without_a_mark(void **state)
         wide[1 - low] = '\xFE';
         for (size_t k = 0; plain[k]; k++)
             wide[2 + 2 * k + low] = plain[k];
-        assert_bytes_read_as(wide, sizeof wide, 2, plain_entries);
-        assert_bytes_read_as(wide + 2, sizeof wide - 2, 2, plain_entries);
+        assert_read_as((file_content){wide, sizeof wide}, demands_for(0), 2, 2, plain_entries);
+        assert_read_as((file_content){wide + 2, sizeof wide - 2}, demands_for(0), 2, 2,
+                       plain_entries);
     }
 }
 
-static void only_data_is_held_to_the_line_length(void **state)
+static void long_lines_are_read(void **state)
 {
     (void)state;
     char text[12000];
@@ -128,8 +95,8 @@ static void only_data_is_held_to_the_line_length(void **state)
     assert_reads_as(text, 1, (double[]){7});
     snprintf(text, sizeof text, "%s1 1\n%01022de0\n", ARRAY, 7);
     assert_reads_as(text, 1, (double[]){7});
-    snprintf(text, sizeof text, "%s1 1\n%01025d\n", ARRAY, 7);
-    assert_bytes_refused(text, strlen(text), &square, 3, "longer than");
+    snprintf(text, sizeof text, "%s1 1\n%01025dD0\n", ARRAY, 7);
+    assert_read_refused(TEXT(text), demands_for(0), 3, "longer than");
 }
 
 static void faults_are_refused_with_their_line_and_cause(void **state)
@@ -142,10 +109,10 @@ static void faults_are_refused_with_their_line_and_cause(void **state)
     } cases[] = {
         {"", 0, "empty"},
         {" \n\n", 0, "empty"},
-        {"1 2\n3 4\n", 1, "not a Matrix Market file"},
-        {"\x1F\x8B\x08", 0, "compressed"},
+        {"%%Matrix Market matrix coordinate real general\n3 3 2\n1 1 1\n2 2 1\n", 1, "five words"},
+        {"% note\n" REAL "3 3 2\n1 1 1\n2 2 1\n", 2, "must be the first line"},
         {BANNER "coordinate real\n", 1, "five words"},
-        {"%%MatrixMarket vector array real general\n", 1, "object is 'vector'"},
+        {"%%MatrixMarket graph array real general\n", 1, "object is 'graph'"},
         {BANNER "sparse real general\n", 1, "format is 'sparse'"},
         {BANNER "array float general\n", 1, "field is 'float'"},
         {BANNER "array real upper\n", 1, "symmetry is 'upper'"},
@@ -186,53 +153,93 @@ static void faults_are_refused_with_their_line_and_cause(void **state)
         {ARRAY "1 1\n-inf\n", 3, "not a finite number"},
         {ARRAY "1 1\n1e999\n", 3, "beyond the range"},
         {REAL "1 1 2\n1 1 1e308\n1 1 1e308\n", 4, "duplicates of entry (1, 1)"},
-        {BANNER "coordinate real symmetric\n2 2 2\n2 1 3\n1 2 3\n", 4, "both given"},
+        {BANNER "coordinate real symmetric\n2 2 2\n2 1 3\n1 2 4\n", 0,
+         "entry (2, 1) is 3 and entry (1, 2) is 4"},
         {BANNER "coordinate real skew-symmetric\n2 2 1\n2 2 3\n", 3, "(2, 2) is not zero"},
     };
     for (size_t k = 0; k < COUNT_OF(cases); k++)
-        assert_bytes_refused(cases[k].text, strlen(cases[k].text), &square, cases[k].line,
-                             cases[k].cause);
+        assert_read_refused(TEXT(cases[k].text), demands_for(0), cases[k].line, cases[k].cause);
 
-    static const char binary[] = ARRAY "1 1\n1\0002\n";
-    assert_bytes_refused(binary, sizeof binary - 1, &square, 3, "binary");
-    const matrix_demands three_rows = {3, sizeof(double), 1e9};
-    static const char row_vector[] = ARRAY "1 3\n";
-    assert_bytes_refused(row_vector, strlen(row_vector), &three_rows, 2, "the matrix has 3 rows");
-    static const char symmetric[] = BANNER "array real symmetric\n3 1\n";
-    assert_bytes_refused(symmetric, strlen(symmetric), &three_rows, 2, "declares a symmetry");
+    assert_read_refused(LITERAL(ARRAY "1 1\n1\0002\n"), demands_for(0), 3, "binary");
+    assert_read_refused(TEXT(ARRAY "2 3\n"), demands_for(3), 2, "the matrix has 3 rows");
+    assert_read_refused(TEXT(BANNER "array real symmetric\n3 1\n"), demands_for(3), 2,
+                        "declares a symmetry");
+    assert_read_refused(TEXT(REAL "2 2 2\n1 2 1e308\n1 2 1e308\n"), sparse, 0,
+                        "duplicates of entry (1, 2)");
+    assert_read_refused(TEXT(BANNER "coordinate real skew-symmetric\n2 2 2\n2 1 3\n1 2 3\n"),
+                        sparse, 0, "against the declared symmetry");
+    assert_read_refused(TEXT(REAL "1e6 1e6 1e8\n"), sparse, 2, "a sparse 1000000 x 1000000");
 }
 
-static void a_file_cut_before_its_last_value_is_refused(void **state)
+static void a_right_hand_side_may_be_a_row_or_a_vector(void **state)
 {
     (void)state;
-    for (size_t size = 0; size <= strlen(plain) - strlen("250\n"); size++) {
-        dense_matrix matrix;
-        read_error error;
-        assert_false(read_bytes(plain, size, &square, &matrix, &error));
+    static const char *const texts[] = {
+        ARRAY "1 3\n4\n0\n6\n",
+        REAL "1 3 2\n1 3 6\n1 1 4\n",
+        "%%MatrixMarket vector array real general\n3\n4\n0\n6\n",
+        "%%MatrixMarket vector array real\n3 1\n4\n0\n6\n",
+        "%%MatrixMarket vector coordinate real general\n3 2\n3 6\n1 4\n",
+        "%%MatrixMarket vector coordinate integer general\n3 1 2\n3 1 6\n1 1 4\n",
+    };
+    for (size_t k = 0; k < COUNT_OF(texts); k++)
+        assert_read_as(TEXT(texts[k]), demands_for(3), 3, 1, (double[]){4, 0, 6});
+}
+
+static void a_file_cut_anywhere_is_refused_or_gets_a_warning(void **state)
+{
+    (void)state;
+    for (size_t size = 0; size <= strlen(plain); size++) {
+        stored_matrix matrix;
+        read_report report;
+        const bool complete =
+            read_content((file_content){plain, size}, demands_for(0), &matrix, &report);
+        assert_int_equal(complete, size > strlen(plain) - strlen("250\n"));
+        if (complete)
+            assert_int_equal(report.warning_count, size < strlen(plain));
+        matrix_free(&matrix);
     }
 }
 
-static void written_values_read_back_bit_for_bit(void **state)
+static unsigned next_random(uint64_t *state, unsigned bound)
+{
+    *state = *state * 6364136223846793005U + 1442695040888963407U;
+    return (unsigned)(*state >> 33) % bound;
+}
+
+static void sparse_and_dense_storage_agree_on_random_files(void **state)
 {
     (void)state;
-    enum { ROWS = 50, COLUMNS = 40 };
-    double entries[ROWS * COLUMNS] = {DBL_MAX, -DBL_MIN, DBL_TRUE_MIN, -0.0, 0.1};
-    uint64_t bits = 1;
-    for (size_t k = 5; k < COUNT_OF(entries); k += isfinite(entries[k]) != 0) {
-        bits = bits * 6364136223846793005U + 1442695040888963407U;
-        memcpy(&entries[k], &bits, sizeof bits);
+    enum { N = 12, STORED = 40 };
+    static const char *const symmetries[] = {"general", "symmetric", "skew-symmetric"};
+    for (uint64_t seed = 0; seed < 60; seed++) {
+        char text[2048];
+        int length = snprintf(text, sizeof text, "%scoordinate real %s\n%d %d %d\n", BANNER,
+                              symmetries[seed % 3], N, N, STORED);
+        uint64_t random = seed;
+        for (size_t k = 0; k < STORED; k++) {
+            const unsigned a = next_random(&random, N);
+            const unsigned b = next_random(&random, N);
+            /* Each pair keeps to one triangle, though not all pairs to the same. */
+            const bool swap = seed % 3 > 0 && (a < b) == (a + b) % 2;
+            length += snprintf(text + length, sizeof text - (size_t)length, "%u %u 0.%u\n",
+                               1 + (swap ? b : a), 1 + (swap ? a : b),
+                               a == b && seed % 3 == 2 ? 0 : next_random(&random, 1000));
+        }
+        stored_matrix dense;
+        stored_matrix compressed;
+        read_report report;
+        assert_true(read_content(TEXT(text), demands_for(0), &dense, &report));
+        assert_true(read_content(TEXT(text), sparse, &compressed, &report));
+        assert_true(!dense.starts && compressed.starts);
+        for (size_t j = 0; j < N; j++)
+            for (size_t k = compressed.starts[j] + 1; k < compressed.starts[j + 1]; k++)
+                assert_true(compressed.indices[k - 1] < compressed.indices[k]);
+        assert_true(matrix_make_dense(&compressed));
+        assert_memory_equal(compressed.entries, dense.entries, sizeof(double[N * N]));
+        matrix_free(&dense);
+        matrix_free(&compressed);
     }
-    FILE *stream = tmpfile();
-    assert_non_null(stream);
-    matrix_market_write(stream, &(dense_matrix){ROWS, COLUMNS, entries});
-    assert_int_equal(fseek(stream, 0, SEEK_SET), 0);
-    dense_matrix again;
-    read_error error;
-    assert_true(matrix_market_read(stream, &(matrix_demands){ROWS, 8, 1e9}, &again, &error));
-    assert_int_equal(again.columns, COLUMNS);
-    assert_memory_equal(again.entries, entries, sizeof entries);
-    free(again.entries);
-    fclose(stream);
 }
 
 int main(void)
@@ -241,10 +248,11 @@ int main(void)
         cmocka_unit_test(every_format_field_and_symmetry_is_read),
         cmocka_unit_test(files_are_read_as_people_save_them),
         cmocka_unit_test(utf16_is_read_in_both_orders_with_or_without_a_mark),
-        cmocka_unit_test(only_data_is_held_to_the_line_length),
+        cmocka_unit_test(long_lines_are_read),
         cmocka_unit_test(faults_are_refused_with_their_line_and_cause),
-        cmocka_unit_test(a_file_cut_before_its_last_value_is_refused),
-        cmocka_unit_test(written_values_read_back_bit_for_bit),
+        cmocka_unit_test(a_right_hand_side_may_be_a_row_or_a_vector),
+        cmocka_unit_test(a_file_cut_anywhere_is_refused_or_gets_a_warning),
+        cmocka_unit_test(sparse_and_dense_storage_agree_on_random_files),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,5 @@
 /* The subcommand `solve`. */
-#include "matrix_market/matrix_market.h"
+#include "files/matrix_file.h"
 #include "shell.h"
 
 #include <stdlib.h>
@@ -20,9 +20,9 @@ static void assert_solution(size_t rows, size_t columns, const double *expected,
 {
     FILE *file = fopen("x.mtx", "r");
     assert_non_null(file);
-    dense_matrix x;
-    read_error error;
-    assert_true(matrix_market_read(file, &(matrix_demands){rows, 8, 1e9}, &x, &error));
+    stored_matrix x;
+    read_report report;
+    assert_true(matrix_file_read(file, &(matrix_demands){rows, 8, .memory = 1e9}, &x, &report));
     fclose(file);
     assert_int_equal(x.columns, columns);
     for (size_t k = 0; k < rows * columns; k++)
@@ -118,6 +118,10 @@ static void a_bad_file_is_named_with_its_line(void **state)
         {"newton3p solve A.mtx --positive-definite", "N3P_NOT_SYMMETRIC"},
         {"newton3p solve A.mtx b.mtx -o ./A.mtx", "would overwrite the input A.mtx"},
         {"newton3p solve A.mtx b.mtx -o b.mtx", "would overwrite the input b.mtx"},
+        {"newton3p solve - -o A.mtx <A.mtx", "would overwrite the input -"},
+        {"ln -s A.mtx A.svg; newton3p solve A.mtx --plot A.svg", "would overwrite the input A.mtx"},
+        {"newton3p solve A.mtx -o x.svg --plot ./x.svg", "would overwrite the output x.svg"},
+        {"newton3p heq -o x.svg --plot x.svg", "would overwrite the output x.svg"},
     };
     for (size_t k = 0; k < COUNT_OF(cases); k++)
         assert_refused(cases[k][0], cases[k][1]);
@@ -145,6 +149,74 @@ static void a_nearly_singular_matrix_gets_a_warning(void **state)
     assert_contains(result->err, "warning");
 }
 
+static void scaling_alone_gets_no_warning(void **state)
+{
+    (void)state;
+    write_file("A.csv", "1,0\n0,1e20\n");
+    write_file("B.csv", "3,4\n5,6\n");
+    assert_near(figure(succeed("newton3p solve A.csv"), "error", 0), 0, 0);
+    succeed("newton3p solve A.csv B.csv");
+}
+
+static void x_takes_the_format_of_its_extension(void **state)
+{
+    (void)state;
+    write_system();
+    succeed("newton3p solve A.mtx b.mtx -o x.CSV && newton3p solve A.mtx b.mtx -o x.npy");
+    assert_string_equal(succeed("cat x.CSV"), "1.0000000000000000e+00\n2.0000000000000000e+00\n");
+    assert_contains(succeed("tail -c +11 x.npy"), "'shape': (2,)");
+    assert_contains(succeed("newton3p solve A.mtx x.npy -o x.mtx"), "NumPy array");
+    assert_solution(2, 1, (double[]){0.25, 0.5}, 1e-15);
+    assert_contains(shell("newton3p solve A.mtx -o x.xlsx")->err, "plain Matrix Market text");
+}
+
+static void an_open_log_is_appended_to(void **state)
+{
+    (void)state;
+    write_system();
+    static const char *const commands[] = {"newton3p solve A.mtx b.mtx -o /dev/stdout >>log",
+                                           "newton3p solve A.mtx b.mtx -o log >>log",
+                                           "newton3p solve A.mtx b.mtx -o /dev/stderr 2>>log",
+                                           "newton3p solve A.mtx b.mtx -o /dev/fd/5 5>>log"};
+    for (size_t k = 0; k < COUNT_OF(commands); k++) {
+        write_file("log", "old\n");
+        assert_int_equal(shell(commands[k])->status, 0);
+        const char *log = succeed("cat log");
+        assert_memory_equal(log, "old\n", 4);
+        assert_string_equal(log + 4, solution);
+    }
+}
+
+static void messages_count_as_the_file_does(void **state)
+{
+    (void)state;
+    write_file("S.csv", "2,0,0\n0,2,0\n0,0,0\n");
+    assert_contains(shell("newton3p solve S.csv")->err, "pivot 3 is zero");
+    write_file("U.csv", "2,5\n0,2\n");
+    assert_contains(shell("newton3p solve U.csv --positive-definite")->err, "row 1 of A");
+    write_file("I.csv", "1,0,0\n0,1,0\n0,0,1\n");
+    assert_contains(shell("newton3p solve I.csv S.csv -o S.npy; newton3p solve S.npy")->err,
+                    "pivot 2 is zero");
+}
+
+static void doubts_about_a_table_are_settled_by_options_or_by_A(void **state)
+{
+    (void)state;
+    write_system();
+    write_file("A.csv", "0,1\n2,1\n0,4\n");
+    write_file("german.csv", "2,0;1\n0;4\n");
+    write_file("b.csv", "4,0\n8,0\n");
+    assert_refused("newton3p solve A.csv", "A.csv:1: the table is 3 x 2");
+    assert_refused("newton3p solve A.mtx b.csv", "--decimal");
+    assert_contains(succeed("newton3p solve A.csv b.csv --first labels"), "2 right-hand sides");
+    succeed("newton3p solve A.mtx b.csv --decimal comma -o x.mtx");
+    assert_solution(2, 1, (double[]){1, 2}, 0);
+    assert_contains(succeed("newton3p solve german.csv b.csv -o x.mtx"), "decimal commas");
+    assert_solution(2, 1, (double[]){1, 2}, 0);
+    assert_contains(shell("printf '2 1\\n0 4' | newton3p solve -")->err,
+                    "standard input:2: warning: the last line has no line end");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -155,6 +227,11 @@ int main(void)
         test_in_folder(a_bad_file_is_named_with_its_line),
         test_in_folder(a_singular_matrix_exits_1_and_keeps_the_old_x),
         test_in_folder(a_nearly_singular_matrix_gets_a_warning),
+        test_in_folder(scaling_alone_gets_no_warning),
+        test_in_folder(x_takes_the_format_of_its_extension),
+        test_in_folder(an_open_log_is_appended_to),
+        test_in_folder(messages_count_as_the_file_does),
+        test_in_folder(doubts_about_a_table_are_settled_by_options_or_by_A),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
