@@ -1,6 +1,6 @@
 find_package(Threads REQUIRED)
 
-add_library(n3p_newton_test_systems OBJECT bratu.c graphs.c small.c spy.c)
+add_library(n3p_newton_test_systems OBJECT bratu.c graphs.c network.c small.c spy.c)
 n3p_configure_target(n3p_newton_test_systems)
 target_include_directories(n3p_newton_test_systems PRIVATE
   ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/tests)
@@ -23,7 +23,7 @@ endforeach()
 target_sources(test_newton_mgh PRIVATE ${PROJECT_SOURCE_DIR}/bench/robustness/rescaled.c)
 target_include_directories(test_newton_mgh PRIVATE ${PROJECT_SOURCE_DIR}/bench)
 
-foreach(name colouring)
+foreach(name colouring discovery)
   add_newton_test(${name} COUNT_ALLOCATIONS)
   target_include_directories(test_newton_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
 endforeach()

@@ -13,6 +13,7 @@ enum { DENSE_ROW_COST = 4, INEXACTNESS_COST = 16 };
 
 typedef struct {
     const n3p_sparsity *sparsity;
+    bool keeps_every_row;
     const bool *is_dense_row;
     size_t *order;   /* the columns, in the order of their turns */
     uint64_t *met;   /* for each row */
@@ -28,9 +29,11 @@ void n3p_colouring_free(n3p_colouring *colouring)
 }
 
 /* A row needs as many colours as it has entries. Returns the length above which rows are better
- * left out. `rows_of_length` is work space. */
-static size_t longest_row_to_keep(size_t n, const size_t *lengths, size_t *rows_of_length)
+ * left out. */
+static size_t longest_row_to_keep(const painter *p, const size_t *lengths)
 {
+    const size_t n = p->sparsity->n;
+    size_t *rows_of_length = p->colours; /* not yet in use */
     size_t longest = 0;
     for (size_t i = 0; i < n; i++) {
         rows_of_length[lengths[i] - 1]++;
@@ -39,7 +42,7 @@ static size_t longest_row_to_keep(size_t n, const size_t *lengths, size_t *rows_
     size_t best = longest;
     size_t least_cost = longest;
     size_t penalty = INEXACTNESS_COST;
-    for (size_t length = longest - 1; length > 0; length--) {
+    for (size_t length = longest - 1; length > 0 && !p->keeps_every_row; length--) {
         penalty += DENSE_ROW_COST * rows_of_length[length];
         if (length + penalty < least_cost) {
             least_cost = length + penalty;
@@ -56,7 +59,7 @@ static n3p_status flag_dense_rows(n3p_colouring *colouring, const painter *p, si
     for (size_t k = 0; k < s->starts[s->n]; k++) {
         lengths[s->rows[k]]++;
     }
-    *longest = longest_row_to_keep(s->n, lengths, p->colours);
+    *longest = longest_row_to_keep(p, lengths);
     for (size_t i = 0; i < s->n; i++) {
         colouring->dense_row_count += lengths[i] > *longest;
     }
@@ -99,13 +102,13 @@ static bool paint_column(const painter *p, size_t j, size_t base)
     if (taken == UINT64_MAX) {
         return false;
     }
-    const int colour = __builtin_ctzll(~taken);
+    const int first_free = __builtin_ctzll(~taken);
     for (size_t k = 0; k < column.count; k++) {
         if (!is_dense(p, column.rows[k])) {
-            p->met[column.rows[k]] |= (uint64_t)1 << colour;
+            p->met[column.rows[k]] |= (uint64_t)1 << first_free;
         }
     }
-    p->colours[j] = base + (size_t)colour;
+    p->colours[j] = base + (size_t)first_free;
     return true;
 }
 
@@ -212,9 +215,10 @@ static n3p_status colour_columns(n3p_colouring *colouring, painter *p)
     return count < colouring->count ? gather(colouring, n, p->colours, count) : N3P_OK;
 }
 
-static n3p_status colour_compressed(n3p_colouring *colouring, const n3p_sparsity *s)
+static n3p_status colour_compressed(n3p_colouring *colouring, const n3p_sparsity *s, bool every_row)
 {
     painter p = {.sparsity = s,
+                 .keeps_every_row = every_row,
                  .order = n3p_alloc_cleared(s->n, 1, sizeof *p.order),
                  .met = n3p_alloc_cleared(s->n, 1, sizeof *p.met),
                  .colours = n3p_alloc_cleared(s->n, 1, sizeof *p.colours)};
@@ -243,16 +247,26 @@ static n3p_status colour_band(n3p_colouring *colouring, const n3p_sparsity *s)
     return N3P_OK;
 }
 
-n3p_status n3p_colour(n3p_colouring *colouring, const n3p_sparsity *sparsity)
+static n3p_status colour(n3p_colouring *colouring, const n3p_sparsity *sparsity, bool every_row)
 {
     *colouring = (n3p_colouring){.columns = n3p_alloc_cleared(sparsity->n, 1, sizeof(size_t))};
     n3p_status status = N3P_OUT_OF_MEMORY;
     if (colouring->columns) {
-        status = sparsity->starts ? colour_compressed(colouring, sparsity)
+        status = sparsity->starts ? colour_compressed(colouring, sparsity, every_row)
                                   : colour_band(colouring, sparsity);
     }
     if (status != N3P_OK) {
         n3p_colouring_free(colouring);
     }
     return status;
+}
+
+n3p_status n3p_colour(n3p_colouring *colouring, const n3p_sparsity *sparsity)
+{
+    return colour(colouring, sparsity, false);
+}
+
+n3p_status n3p_colour_every_row(n3p_colouring *colouring, const n3p_sparsity *sparsity)
+{
+    return colour(colouring, sparsity, true);
 }

@@ -18,6 +18,9 @@ typedef struct {
 /* Returns N3P_OK, or N3P_OUT_OF_MEMORY and a colouring of all zeros. */
 n3p_status n3p_colour(n3p_colouring *colouring, const n3p_sparsity *sparsity);
 
+/* The same with no row left out, whatever that costs. */
+n3p_status n3p_colour_every_row(n3p_colouring *colouring, const n3p_sparsity *sparsity);
+
 /* Leaves all zeros, which it also accepts. */
 void n3p_colouring_free(n3p_colouring *colouring);
 
