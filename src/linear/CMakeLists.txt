@@ -21,11 +21,12 @@ n3p_add_library(linear
   SOURCES
     ${kernels}
     alloc.c arguments.c error.c names.c status.c
-    blas.c multiply.c norms.c scaling.c
-    factor_16_bit.c factor_lapack.c factors.c panel.c
-    apply.c substitution.c substitution_emulated.c
-    bicgstab.c block.c correction.c gmres.c refine.c report.c stopping.c
-    costs.c escalation.c estimate.c handle.c options.c parts.c refactor.c solve.c
+    escalation.c estimate.c handle.c options.c parts.c refactor.c report.c solve.c
+    iterate/bicgstab.c iterate/block.c iterate/correction.c iterate/gmres.c iterate/refine.c
+    iterate/stopping.c
+    dense/blas.c dense/costs.c dense/multiply.c dense/norms.c dense/scaling.c
+    dense/factor_16_bit.c dense/factor_lapack.c dense/factors.c dense/panel.c
+    dense/apply.c dense/substitution.c dense/substitution_emulated.c
     sparse/pattern.c
   HOLDS base
   USES lapack openmp threads)

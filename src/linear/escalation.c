@@ -1,9 +1,9 @@
 #include "escalation.h"
 
 #include "base/precision.h"
-#include "costs.h"
+#include "dense/costs.h"
+#include "iterate/refine.h"
 #include "options.h"
-#include "refine.h"
 #include "report.h"
 
 /* A Krylov run takes at least about this many steps to be of use. */

@@ -2,8 +2,8 @@
 #ifndef N3P_ESCALATION_H
 #define N3P_ESCALATION_H
 
-#include "block.h"
 #include "handle.h"
+#include "iterate/block.h"
 
 /* Replaces the factors at once if that is plainly cheaper than solving nrhs columns with them. */
 n3p_status n3p_prepare_factors(n3p_mplu *lu, const n3p_system *system, size_t nrhs,

@@ -4,8 +4,8 @@
 #include "arguments.h"
 #include "base/precision.h"
 #include "base/typed_vector.h"
+#include "dense/multiply.h"
 #include "error.h"
-#include "multiply.h"
 #include "options.h"
 #include "solve.h"
 

@@ -5,9 +5,9 @@
 #include "base/memory.h"
 #include "base/precision.h"
 #include "base/threads.h"
-#include "costs.h"
+#include "dense/costs.h"
 #include "error.h"
-#include "krylov.h"
+#include "iterate/krylov.h"
 #include "options.h"
 
 enum { MOST_THREADS = 1024 };

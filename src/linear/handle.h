@@ -2,8 +2,8 @@
 #ifndef N3P_HANDLE_H
 #define N3P_HANDLE_H
 
-#include "apply.h"
 #include "arguments.h"
+#include "dense/apply.h"
 #include "error.h"
 
 /* Vectors of n doubles that the error estimates keep across their solves. */

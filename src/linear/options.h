@@ -2,7 +2,7 @@
 #ifndef N3P_OPTIONS_H
 #define N3P_OPTIONS_H
 
-#include "factors.h"
+#include "dense/factors.h"
 
 /* Also finds the kernels that the options or the environment ask for. */
 n3p_status n3p_check_options(const n3p_linear_options *options, const n3p_kernels **kernels);

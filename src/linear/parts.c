@@ -1,9 +1,9 @@
 /* The pieces of a solve, for users' own iterations. */
 #include "arguments.h"
 #include "base/typed_vector.h"
+#include "dense/multiply.h"
 #include "error.h"
 #include "handle.h"
-#include "multiply.h"
 #include "options.h"
 
 /* Checks a call that maps `in` to `out`, and leaves `in` in the handle's block space. */

@@ -2,7 +2,7 @@
 #ifndef N3P_REPORT_H
 #define N3P_REPORT_H
 
-#include "block.h"
+#include "iterate/block.h"
 
 /* Appends the block's largest residual to the history. The first entry is that of x = 0. */
 void n3p_record_iteration(n3p_linear_report *report, const n3p_rhs_block *block,

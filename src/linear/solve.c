@@ -2,7 +2,7 @@
 
 #include "arguments.h"
 #include "base/precision.h"
-#include "costs.h"
+#include "dense/costs.h"
 #include "error.h"
 #include "escalation.h"
 #include "options.h"

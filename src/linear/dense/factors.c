@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/precision.h"
-#include "error.h"
+#include "linear/error.h"
 
 /* mu of Algorithms 7.5 and 7.6. For LU it leaves binary16 room for growth by 1000, and keeps
  * entries down to 1e-6 of a column's largest at full precision. Cholesky has no growth. */

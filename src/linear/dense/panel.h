@@ -2,7 +2,7 @@
 #ifndef N3P_PANEL_H
 #define N3P_PANEL_H
 
-#include "kernels/kernels.h"
+#include "linear/kernels/kernels.h"
 
 typedef struct {
     const n3p_kernels *kernels;

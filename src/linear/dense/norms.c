@@ -1,9 +1,9 @@
 #include "norms.h"
 
-#include "arguments.h"
 #include "base/precision.h"
 #include "base/vector.h"
-#include "error.h"
+#include "linear/arguments.h"
+#include "linear/error.h"
 #include "multiply.h"
 
 static void sum_rows(const n3p_engine *engine, const n3p_matrix *A, double scale, double *sums)

@@ -2,7 +2,7 @@
 
 #include "base/precision.h"
 #include "base/typed_vector.h"
-#include "multiply.h"
+#include "linear/dense/multiply.h"
 
 /* The least shift that leaves b and x, which is about b / ||A||, room for the residual below and
  * the condition number above. */

@@ -2,7 +2,7 @@
 
 #include "base/precision.h"
 #include "base/vector.h"
-#include "options.h"
+#include "linear/options.h"
 
 n3p_test n3p_test_for(const n3p_linear_options *options, size_t n, n3p_precision working)
 {

@@ -2,8 +2,8 @@
 
 #include "base/precision.h"
 #include "base/vector.h"
-#include "multiply.h"
-#include "options.h"
+#include "linear/dense/multiply.h"
+#include "linear/options.h"
 
 /* The Krylov method sees vectors of unit size, and A and the factors see them at their true size,
  * `unit` times that, so neither leaves its range. */

@@ -2,7 +2,7 @@
 #ifndef N3P_MATRIX_H
 #define N3P_MATRIX_H
 
-#include "kernels/kernels.h"
+#include "linear/kernels/kernels.h"
 
 typedef struct {
     const void *data;

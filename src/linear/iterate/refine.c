@@ -3,9 +3,9 @@
 #include "base/precision.h"
 #include "base/vector.h"
 #include "correction.h"
-#include "multiply.h"
-#include "options.h"
-#include "report.h"
+#include "linear/dense/multiply.h"
+#include "linear/options.h"
+#include "linear/report.h"
 
 typedef struct {
     const n3p_system *system;

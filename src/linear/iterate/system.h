@@ -2,7 +2,7 @@
 #ifndef N3P_SYSTEM_H
 #define N3P_SYSTEM_H
 
-#include "apply.h"
+#include "linear/dense/apply.h"
 
 typedef struct {
     size_t n;

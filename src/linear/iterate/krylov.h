@@ -2,7 +2,7 @@
 #ifndef N3P_KRYLOV_H
 #define N3P_KRYLOV_H
 
-#include "kernels/kernels.h"
+#include "linear/kernels/kernels.h"
 
 typedef struct {
     size_t n;
