@@ -1,10 +1,10 @@
 /* Chandrasekhar's H-equation. Since mu_i / (mu_i + mu_j) = (i + 1/2) / (i + j + 1), the sum is a
  * product with the Hankel matrix of the reciprocals 1 / (k + 1). */
+#include "planner.h"
+
 #include <newton3p/problems.h>
 
-#include <fftw3.h>
 #include <limits.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,9 +19,6 @@ struct n3p_heq {
     fftw_complex *spectrum, *hankel_spectrum;
     fftw_plan forward, backward;
 };
-
-/* Only the execution of FFTW's plans is thread-safe. */
-static pthread_mutex_t planner_lock = PTHREAD_MUTEX_INITIALIZER;
 
 static double row_weight(const n3p_heq *heq, size_t i)
 {
@@ -119,11 +116,11 @@ static n3p_status allocate(n3p_heq *heq)
     heq->hankel_spectrum = heq->spectrum + frequencies;
 
     /* FFTW_ESTIMATE times nothing, so every run takes the same plan and gives the same bits. */
-    pthread_mutex_lock(&planner_lock);
+    n3p_lock_planner();
     const int length = (int)heq->length;
     heq->forward = fftw_plan_dft_r2c_1d(length, heq->signal, heq->spectrum, FFTW_ESTIMATE);
     heq->backward = fftw_plan_dft_c2r_1d(length, heq->spectrum, heq->signal, FFTW_ESTIMATE);
-    pthread_mutex_unlock(&planner_lock);
+    n3p_unlock_planner();
     return heq->forward && heq->backward ? N3P_OK : N3P_OUT_OF_MEMORY;
 }
 
@@ -201,6 +198,16 @@ n3p_problem n3p_heq_problem(n3p_heq *heq)
                          .user = heq};
 }
 
+int n3p_heq_map(size_t n, const double *x, double *g, void *heq)
+{
+    n3p_heq *equation = heq;
+    if (!equation || !x || !g || n != equation->n) {
+        return -1;
+    }
+    memcpy(g, fixed_point_map(equation, x), n * sizeof *g);
+    return 0;
+}
+
 const double *n3p_heq_mu(const n3p_heq *heq)
 {
     return heq ? heq->mu : NULL;
@@ -211,14 +218,8 @@ void n3p_heq_free(n3p_heq *heq)
     if (!heq) {
         return;
     }
-    pthread_mutex_lock(&planner_lock);
-    if (heq->forward) {
-        fftw_destroy_plan(heq->forward);
-    }
-    if (heq->backward) {
-        fftw_destroy_plan(heq->backward);
-    }
-    pthread_mutex_unlock(&planner_lock);
+    n3p_destroy_plan(heq->forward);
+    n3p_destroy_plan(heq->backward);
     n3p_free(heq->mu);
     n3p_free(heq->row_factors_f32);
     n3p_free(heq->signal);

@@ -1,6 +1,6 @@
 /* Built-in test problems, in the library newton3p::problems. It links FFTW, which is under the GPL.
  *
- * Each nonlinear problem comes with both Jacobian callbacks; zero one or both to try the solver
+ * Each dense problem comes with both Jacobian callbacks; zero one or both to try the solver
  * without them. A handle serves one solve at a time; separate handles work from separate threads.
  * Indices count from 0. */
 #ifndef NEWTON3P_PROBLEMS_H
@@ -33,6 +33,10 @@ N3P_API n3p_status n3p_heq_set_c(n3p_heq *heq, double c);
 
 /* The problem to solve, valid while the handle lives. All zero if heq is NULL. */
 N3P_API n3p_problem n3p_heq_problem(n3p_heq *heq);
+
+/* The map g = x - F(x), as a callback whose user pointer is the handle. Returns 0, or -1 if a
+ * pointer is NULL or n is not the equation's. */
+N3P_API int n3p_heq_map(size_t n, const double *x, double *g, void *heq);
 
 /* The n nodes mu, owned by the handle. NULL if heq is NULL. */
 N3P_API const double *n3p_heq_mu(const n3p_heq *heq);
@@ -85,6 +89,57 @@ typedef struct {
 
 /* Fills *run with run number index, in MINPACK's order; N3P_INVALID_OPTION past the last. */
 N3P_API n3p_status n3p_mgh_get(size_t index, n3p_mgh_run *run);
+
+/* ---- Differential equations on meshes ---- */
+
+/* Unless it says otherwise, each has `side` interior nodes along each axis of the unit interval,
+ * square or cube, h = 1 / (side + 1) apart and numbered with x fastest, zero boundary values, and
+ * central differences. On failure *pde is NULL. */
+typedef struct n3p_pde n3p_pde;
+
+/* Bratu's problem, h^2 (-Laplacian(u) - lambda exp(u)) = 0, in 1, 2 or 3 dimensions, from u = 0.
+ * It has a root for lambda up to about 3.51, 6.81 and 9.9. A nonzero `shuffle` is a seed that
+ * numbers the nodes at random. */
+N3P_API n3p_status n3p_bratu_create(n3p_pde **pde, size_t dimensions, size_t side, double lambda,
+                                    uint64_t shuffle);
+
+/* The Brusselator, 10 Laplacian(u) + 1 + u^2 v - 4.4 u + f = 0 = 10 Laplacian(v) + 3.4 u - u^2 v,
+ * on a periodic square with h = 1 / (side - 1) and side >= 3. f is 5 within 0.1 of (0.3, 0.6) and 0
+ * elsewhere, and the root has mean(u) = 1 + mean(f). All of u comes before v. */
+N3P_API n3p_status n3p_brusselator_create(n3p_pde **pde, size_t side);
+
+/* The next three are from Kelley, "Solving Nonlinear Equations with Iterative Methods: Solvers and
+ * Examples in Julia", with its starting points. */
+
+/* The buckling beam, -u'' - lambda sin(u) = 0. Above lambda = pi^2 the root 0, which Newton's
+ * method finds, is not a stable state of u' = -F(u). The book's lambda is 20. */
+N3P_API n3p_status n3p_beam_create(n3p_pde **pde, size_t side, double lambda);
+
+/* -Laplacian(u) + 20 u (u_x + u_y) = f in 2 dimensions, with the solution
+ * 10 x y (1 - x) (1 - y) exp(x^4.5). It uses FFTW's planner as n3p_heq_create() does. */
+N3P_API n3p_status n3p_convection_diffusion_create(n3p_pde **pde, size_t side);
+
+/* v'' + (4 / t) v' + (t v - 1) v = 0 with v'(0) = v(20) = 0, by the trapezoid rule on at least 2
+ * nodes, ends included. The unknowns are v and v' at each in turn, and both bandwidths are 2. */
+N3P_API n3p_status n3p_bvp_create(n3p_pde **pde, size_t nodes);
+
+/* F alone, valid while the handle lives. All zero if pde is NULL. */
+N3P_API n3p_problem n3p_pde_problem(n3p_pde *pde);
+
+/* The map g = x - inverse(L) F(x) of the beam or of convection-diffusion, where L is the linear
+ * part of F, as a callback whose user pointer is the handle. Returns 0, or -1 for another problem,
+ * a NULL pointer or the wrong n. */
+N3P_API int n3p_pde_map(size_t n, const double *x, double *g, void *pde);
+
+/* The n entries of the start, owned by the handle. NULL if pde is NULL. */
+N3P_API const double *n3p_pde_start(const n3p_pde *pde);
+
+/* The differential equation's own solution at the nodes, which is O(h^2) from the root. It is known
+ * for convection-diffusion, and in 1 dimension for Bratu's lower branch. Otherwise NULL. */
+N3P_API const double *n3p_pde_exact(const n3p_pde *pde);
+
+/* Frees the handle. Accepts NULL. */
+N3P_API void n3p_pde_free(n3p_pde *pde);
 
 /* ---- Models from engineering ---- */
 

@@ -1,3 +1,4 @@
 n3p_add_test(problems SOURCES test_problems.c LIBRARIES newton3p::problems_static
   COUNT_ALLOCATIONS)
 n3p_add_test(models SOURCES test_models.c LIBRARIES n3p_judge COUNT_ALLOCATIONS)
+n3p_add_test(pde SOURCES test_pde.c LIBRARIES newton3p::problems_static COUNT_ALLOCATIONS)

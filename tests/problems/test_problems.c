@@ -55,6 +55,9 @@ static void the_h_equation_matches_the_plain_sum(void **state)
         double f[MAX_N];
         scatter(n, x);
         assert_int_equal(problem.residual(n, x, f, problem.user), 0);
+        double g[MAX_N];
+        assert_int_equal(n3p_heq_map(n, x, g, heq), 0);
+        assert_int_equal(n3p_heq_map(n + 1, x, g, heq), -1);
         for (size_t i = 0; i < n; i++) {
             double sum = 0;
             for (size_t j = 0; j < n; j++) {
@@ -62,6 +65,7 @@ static void the_h_equation_matches_the_plain_sum(void **state)
             }
             assert_near(mu[i], ((double)i + 0.5) / (double)n, 0);
             assert_near(f[i], x[i] - 1 / (1 - c / (2 * (double)n) * sum), 1e-14);
+            assert_near(x[i] - g[i], f[i], 0);
         }
         expect_jacobians(&problem, x);
         n3p_heq_free(heq);
