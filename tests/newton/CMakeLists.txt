@@ -27,3 +27,5 @@ foreach(name colouring discovery)
   add_newton_test(${name} COUNT_ALLOCATIONS)
   target_include_directories(test_newton_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
 endforeach()
+
+add_newton_test(find_pattern COUNT_ALLOCATIONS)

@@ -32,7 +32,7 @@ check_library() {
 }
 
 check_library newton3p-linear status.h linear.h sparse.h
-check_library newton3p newton.h
+check_library newton3p newton.h pattern.h
 check_library newton3p-problems problems.h
 
 expect_match fftw "$(needed_libraries "$prefix/$LIBDIR/libnewton3p-problems.so")"

@@ -18,6 +18,7 @@ typedef struct {
     n3p_prober prober;
     n3p_candidates candidates;
     uint64_t rounds;
+    size_t exact_length;
 } search;
 
 static n3p_status give_up(search *s)
@@ -135,12 +136,13 @@ static bool is_worth_sifting(const search *s, size_t i)
     if (length <= SHORT_LIST) {
         return true;
     }
-    const double entries = larger(1, entries_behind(c, c->hits[i], length));
+    if ((double)c->hits[i] < 0.6 * (double)c->groups) {
+        return true; /* It is no denser than the equations that the rounds were made for. */
+    }
+    const double entries = entries_behind(c, c->hits[i], length);
     const double calls = smaller(length, entries * (2 * log2(length / entries) + 1));
-    const bool is_among_longest = length > 0.9 * (double)c->n || calls > MOST_CALLS;
-    return (double)c->hits[i] < 0.6 * (double)c->groups
-               ? true
-               : !is_among_longest && 2 * calls <= (double)s->prober.calls_left;
+    return length <= 0.9 * (double)c->n && calls <= MOST_CALLS &&
+           2 * calls <= (double)s->prober.calls_left;
 }
 
 /* The longest list that is worth sifting, and the true entries in lists of about that length. */
@@ -188,6 +190,7 @@ static n3p_status sift(search *s)
         double entries = 0;
         const size_t longest = longest_to_sift(s, &entries);
         if ((double)longest <= 4 + 4 * entries) {
+            s->exact_length = longest;
             return test_by_colours(s, longest);
         }
         const n3p_status status = test_at_random(s, 0, entries);
@@ -221,17 +224,27 @@ static n3p_status run(search *s, const n3p_survey *survey, n3p_sparsity *found)
     return status == N3P_OK ? n3p_candidates_pattern(&s->candidates, n, found) : status;
 }
 
-n3p_status n3p_discover_pattern(const n3p_black_box *box, const n3p_survey *survey, size_t budget,
-                                n3p_sparsity *found)
+n3p_status n3p_discover_pattern_and_exactness(const n3p_black_box *box, const n3p_survey *survey,
+                                              size_t budget, n3p_sparsity *found,
+                                              size_t *exact_length)
 {
+    *exact_length = 0;
     *found = (n3p_sparsity){0};
     if (survey->shape == N3P_SHAPE_DENSE || box->n > INT32_MAX) {
         return N3P_OK;
     }
-    search s = {0};
+    search s = {.exact_length = box->n};
     n3p_status status = n3p_prober_open(&s.prober, box, budget);
     status = status == N3P_OK ? run(&s, survey, found) : status;
     n3p_candidates_free(&s.candidates);
     n3p_prober_close(&s.prober);
+    *exact_length = found->n > 0 ? s.exact_length : 0;
     return s.prober.is_spent ? N3P_OK : status;
+}
+
+n3p_status n3p_discover_pattern(const n3p_black_box *box, const n3p_survey *survey, size_t budget,
+                                n3p_sparsity *found)
+{
+    size_t unread = 0;
+    return n3p_discover_pattern_and_exactness(box, survey, budget, found, &unread);
 }

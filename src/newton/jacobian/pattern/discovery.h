@@ -46,4 +46,9 @@ n3p_status n3p_survey_pattern(const n3p_black_box *box, n3p_survey *survey);
 n3p_status n3p_discover_pattern(const n3p_black_box *box, const n3p_survey *survey, size_t budget,
                                 n3p_sparsity *found);
 
+/* The same. Rows of up to *exact_length entries have none to spare. */
+n3p_status n3p_discover_pattern_and_exactness(const n3p_black_box *box, const n3p_survey *survey,
+                                              size_t budget, n3p_sparsity *found,
+                                              size_t *exact_length);
+
 #endif
