@@ -3,6 +3,7 @@
 #ifndef NEWTON3P_NEWTON3P_H
 #define NEWTON3P_NEWTON3P_H
 
+#include <newton3p/anderson.h>
 #include <newton3p/linear.h>
 #include <newton3p/newton.h>
 #include <newton3p/pattern.h>

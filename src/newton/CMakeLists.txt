@@ -7,3 +7,4 @@ n3p_add_library(newton3p
   BORROWS base)
 
 add_subdirectory(jacobian/pattern)
+add_subdirectory(anderson)
