@@ -1,13 +1,14 @@
-/* Newton's method in three precisions for a dense system F(x) = 0 of n equations in n unknowns.
+/* Newton's method in three precisions for a system F(x) = 0 of n equations in n unknowns.
  *
  * The conventions of <newton3p/linear.h> hold here too: matrices are column-major, indices count
  * from 0, NULL options mean the defaults, any report may be NULL, and option and report structs
- * keep their size for good. Callbacks run on the calling thread. A solver serves one call at a
- * time; separate solvers work from separate threads. */
+ * keep their size for good. Callbacks run on the calling thread, in the caller's floating-point
+ * environment. A solver serves one call at a time; separate solvers work from separate threads. */
 #ifndef NEWTON3P_NEWTON_H
 #define NEWTON3P_NEWTON_H
 
 #include <newton3p/linear.h>
+#include <newton3p/sparse.h>
 #include <newton3p/status.h>
 
 #include <stddef.h>
@@ -29,38 +30,98 @@ typedef struct {
     /* Writes all of f = F(x). */
     int (*residual)(size_t n, const double *x, double *f, void *user);
     /* Write J[i + j * ldj] = dF_i / dx_j at x, where f = F(x). Give either, both or neither:
-     * finite differences stand in for what is missing, and `jacobian` needs the least memory.
+     * finite differences stand in for what is missing, and `jacobian` needs the least memory. For
+     * a Jacobian that is not dense, see n3p_jacobian_form.
      *
      * J is NOT cleared between calls. It starts as zeros, so you may skip entries that are always
      * zero, but assign every other entry on every call, and never add to what is there. */
     int (*jacobian)(size_t n, const double *x, const double *f, float *J, size_t ldj, void *user);
     int (*jacobian_f64)(size_t n, const double *x, const double *f, double *J, size_t ldj,
                         void *user);
-    /* Passed to the three callbacks. */
+    /* Passed to these callbacks, and to those of an n3p_jacobian_form. */
     void *user;
     /* n bounds each, with -INFINITY or INFINITY where there is none. No callback ever sees a point
      * outside them; a starting point outside is first moved to the nearest point inside. */
     const double *lower, *upper;
 } n3p_problem;
 
+/* How the Jacobian is held. */
+typedef enum {
+    N3P_JACOBIAN_AUTO = 0, /* Dense if a callback or an option says so; else chosen from F. */
+    N3P_JACOBIAN_DENSE = 1,
+    N3P_JACOBIAN_BANDED = 2,
+    N3P_JACOBIAN_SPARSE = 3,
+    /* Newton-Krylov. The linear options' method is N3P_METHOD_GMRES (the default) or
+     * N3P_METHOD_BICGSTAB; GMRES restarts after basis_size products, and a step takes at most
+     * max_iterations times as many. */
+    N3P_JACOBIAN_MATRIX_FREE = 4
+} n3p_jacobian_kind;
+
+/* "auto", "dense", "banded", "sparse" or "matrix-free". Never NULL. */
+N3P_API const char *n3p_jacobian_kind_name(n3p_jacobian_kind kind);
+
+/* What you know of the Jacobian beyond n3p_problem, whose dense callbacks only a dense kind uses.
+ * Everything but the kind is optional. The callbacks return what the problem's do. */
+typedef struct {
+    n3p_jacobian_kind kind;
+
+    /* Banded: the diagonals below and above the main one. */
+    size_t lower_bandwidth, upper_bandwidth;
+    /* Sparse: where the entries are. If it is all zero, it is found from F. */
+    n3p_pattern pattern;
+    /* Writes every entry at x, where f = F(x); differences stand in if it is NULL.
+     * Banded: dF_i / dx_j goes to values[upper + i - j + j * (lower + upper + 1)], as in LAPACK.
+     * Sparse: one value for each index of the pattern, in its order. Duplicates are summed. */
+    int (*values)(size_t n, const double *x, const double *f, double *values, void *user);
+
+    /* Matrix-free: writes Jv = F'(x) v; differences stand in if it is NULL. */
+    int (*product)(size_t n, const double *x, const double *f, const double *v, double *Jv,
+                   void *user);
+    /* Called before the linear solve of each step. `shift` is NULL, or the n values that a
+     * pseudo-transient step adds to the Jacobian's diagonal. */
+    int (*preconditioner_setup)(size_t n, const double *x, const double *f, const double *shift,
+                                void *user);
+    /* Writes an approximate solution of F'(x) z = r. z is never r. */
+    int (*preconditioner)(size_t n, const double *r, double *z, void *user);
+
+    uint64_t reserved[12]; /* Leave zero. */
+} n3p_jacobian_form;
+
 /* ---- Options ---- */
 
 /* What keeps the iteration on course far from a root. */
 typedef enum {
-    N3P_GLOBALIZATION_AUTO = 0,        /* A line search, and a trust region where that fails. */
-    N3P_GLOBALIZATION_NONE = 1,        /* Full steps, as in the paper, unless F fails there. */
-    N3P_GLOBALIZATION_LINE_SEARCH = 2, /* Armijo's rule with polynomial backtracking, alone. */
-    N3P_GLOBALIZATION_TRUST_REGION = 3 /* The trust region from the first step. */
+    /* Full steps while they show promise, then a line search, then a trust region. */
+    N3P_GLOBALIZATION_AUTO = 0,
+    N3P_GLOBALIZATION_NONE = 1,         /* Full steps, as in the paper, unless F fails there. */
+    N3P_GLOBALIZATION_LINE_SEARCH = 2,  /* Armijo's rule with polynomial backtracking, alone. */
+    N3P_GLOBALIZATION_TRUST_REGION = 3, /* The trust region from the first step. */
+    /* Implicit steps of M x' = -F(x) that lengthen as F falls. They lead to a stable steady state,
+     * where Newton's method may find an unstable one. */
+    N3P_GLOBALIZATION_PSEUDO_TRANSIENT = 4
 } n3p_globalization;
 
 /* How the tolerance eta in ||J s + F|| <= eta ||F|| is chosen for each step s. */
 typedef enum {
-    /* As loose as it can be without slowing Newton's method: a hundredth of what the last step's
-     * progress predicts for the next. Never below the option eta. */
+    /* With factors, as loose as it can be without slowing Newton's method: a hundredth of what the
+     * last step's progress predicts for the next. Without, Eisenstat and Walker's. Never below the
+     * option eta. */
     N3P_FORCING_AUTO = 0,
     N3P_FORCING_CONSTANT = 1,        /* The option eta throughout, as in the paper. */
     N3P_FORCING_EISENSTAT_WALKER = 2 /* Looser still, at the price of a step or two. */
 } n3p_forcing;
+
+/* How a stored Jacobian serves the steps after its own, until a new one is cheaper. */
+typedef enum {
+    /* As a preconditioner if it came from differences and no option names a precision or method;
+     * otherwise never. */
+    N3P_REUSE_AUTO = 0,
+    N3P_REUSE_NEVER = 1,   /* A new Jacobian for every step, or every jacobian_interval. */
+    N3P_REUSE_BROYDEN = 2, /* Broyden's updates: one call of F a step, and more steps. */
+    /* Its factors, with updates, precondition products by differences: Newton's own steps, for a
+     * few calls of F each. */
+    N3P_REUSE_AS_PRECONDITIONER = 3
+} n3p_jacobian_reuse;
 
 /* A jacobian_interval that gives the chord method. */
 #define N3P_CHORD SIZE_MAX
@@ -94,7 +155,7 @@ typedef struct {
      * region and the weights of the equations, which otherwise come from x and the Jacobian. Give
      * typical_x if an unknown starts at 0 and its scale is far from 1. */
     const double *typical_x, *typical_f;
-    /* Change this only to study one strategy. */
+    /* Change this for a steady state, or to study one strategy. */
     n3p_globalization globalization;
 
     /* N3P_SINGLE or N3P_DOUBLE: how J is stored. By default it is single where low-precision
@@ -127,7 +188,20 @@ typedef struct {
      * ignored, since eta decides. */
     n3p_linear_options linear;
 
-    uint64_t reserved[12]; /* Leave zero. */
+    /* A banded, sparse or matrix-free Jacobian, or NULL. A solver copies the struct, and the
+     * pattern that it points to. */
+    const n3p_jacobian_form *jacobian_form;
+    /* Set this if your Jacobian callback costs as much as differences would. */
+    n3p_jacobian_reuse jacobian_reuse;
+    /* Whether a solve that stalls starts again from other points, as it does by default. That can
+     * lead to a root far from the start. */
+    n3p_switch restarts;
+    /* For pseudo-transient steps: the first one's length in time, by default from the Jacobian;
+     * and the n entries of the diagonal M, or NULL for ones. 0 marks an algebraic equation. */
+    double pseudo_time_step;
+    const double *mass;
+
+    uint64_t reserved[8]; /* Leave zero. */
 } n3p_options;
 
 /* The defaults: three precisions wherever that pays, with globalization and escalation. */
@@ -179,8 +253,17 @@ typedef struct {
     double residual_history[N3P_MAX_HISTORY]; /* ||F|| at the start, then after each step */
     size_t linear_history[N3P_MAX_HISTORY];   /* 0, then the linear steps of each step */
     char message[N3P_MESSAGE_SIZE];           /* the outcome in words, and what to try on failure */
-    uint64_t reserved[16];
+
+    size_t restarts; /* from other points, after stalls */
+    size_t products; /* J v, by differences or by callback */
+    /* At the first step and at the last; N3P_JACOBIAN_AUTO if there was none. */
+    n3p_jacobian_kind first_jacobian_kind, jacobian_kind;
+    n3p_jacobian_reuse jacobian_reuse; /* of the last stored Jacobian; N3P_REUSE_AUTO if none */
+    uint64_t reserved[12];
 } n3p_report;
+
+/* For a monitor, given the pointer that it was passed: the counts and choices so far. */
+N3P_API const n3p_report *n3p_progress_report(const n3p_progress *progress);
 
 /* Prints the outcome, counts, precisions and times in a few lines. Does nothing given a NULL. */
 N3P_API void n3p_print_report(const n3p_report *report, FILE *stream);
@@ -200,7 +283,7 @@ typedef struct n3p_solver n3p_solver;
 N3P_API n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
                                      const n3p_options *options, n3p_report *report);
 
-/* The same as newton3p(). It allocates only to escalate. */
+/* The same as newton3p(). It allocates only to escalate, or for a Jacobian that it chooses. */
 N3P_API n3p_status n3p_solver_solve(n3p_solver *solver, double *x, n3p_report *report);
 
 /* Forgets the factors and escalations that keep_factors kept. Accepts NULL. */
@@ -225,7 +308,7 @@ typedef struct {
 
 /* Compares each Jacobian callback with finite differences at x, within the bounds, and returns
  * N3P_OK or N3P_JACOBIAN_MISMATCH unless it could not. Choose an x with no special structure.
- * Only typical_x is read from the options; check may be NULL. */
+ * Only typical_x and jacobian_form are read from the options; check may be NULL. */
 N3P_API n3p_status n3p_check_jacobian(const n3p_problem *problem, const double *x,
                                       const n3p_options *options, n3p_jacobian_check *check);
 

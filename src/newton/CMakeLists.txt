@@ -1,8 +1,12 @@
 n3p_add_library(newton3p
   SOURCES
-    arguments.c checker.c diagnosis.c differences.c globalization.c iteration.c jacobian.c
-    line_search.c matrix.c options.c point.c recovery.c report.c rounding.c scaling.c solver.c
-    step.c stopping.c subspace.c trust_region.c
+    arguments.c call.c checker.c iteration.c options.c report.c sizes.c solver.c walk.c
+    jacobian/differences.c jacobian/entries.c jacobian/evaluation.c jacobian/factors.c
+    jacobian/forcing.c jacobian/improvement.c jacobian/jacobian.c jacobian/products.c
+    jacobian/reuse.c jacobian/stored.c jacobian/updates.c
+    step/attempts.c step/diagnosis.c step/globalization.c step/line_search.c step/subspace.c
+    step/transient.c step/trust_region.c step/watchdog.c step/zero.c
+    stopping/flatness.c stopping/rounding.c stopping/stopping.c
   LAYERS linear
   BORROWS base)
 

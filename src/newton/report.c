@@ -1,10 +1,8 @@
-/* What the caller learns: the report and the monitor. */
-#include "solver.h"
+#include "report.h"
 
-#include "base/clock.h"
+#include "progress.h"
 
 #include <math.h>
-#include <stdarg.h>
 #include <string.h>
 
 void n3p_report_clear(n3p_report *report)
@@ -15,58 +13,15 @@ void n3p_report_clear(n3p_report *report)
     report->kernel = "";
 }
 
-double n3p_report_clock(const n3p_solver *s)
+const n3p_report *n3p_progress_report(const n3p_progress *progress)
 {
-    return s->run.timed ? n3p_seconds() : 0;
+    return progress ? ((const n3p_progress_view *)progress)->report : NULL;
 }
 
-void n3p_conclude(n3p_solver *s, n3p_status status, const char *format, ...)
+const char *n3p_jacobian_kind_name(n3p_jacobian_kind kind)
 {
-    if (s->run.finished) {
-        return;
-    }
-    s->run.finished = true;
-    s->report->status = status;
-    va_list values;
-    va_start(values, format);
-    vsnprintf(s->report->message, N3P_MESSAGE_SIZE, format, values);
-    va_end(values);
-}
-
-void n3p_conclude_solved(n3p_solver *s, const char *message)
-{
-    if (!s->run.finished) {
-        s->run.finished = true;
-        s->report->status = N3P_OK;
-        memcpy(s->report->message, message, strlen(message) + 1);
-    }
-}
-
-void n3p_report_point(n3p_solver *s)
-{
-    n3p_report *report = s->report;
-    if (report->history_length < N3P_MAX_HISTORY) {
-        report->history_length++;
-    }
-    report->residual_history[report->history_length - 1] = s->current.norm;
-    report->linear_history[report->history_length - 1] = s->run.linear_steps;
-    if (!s->options.monitor) {
-        return;
-    }
-    const n3p_progress progress = {.iteration = report->iterations,
-                                   .n = s->n,
-                                   .x = s->current.x,
-                                   .f = s->current.f,
-                                   .residual_norm = s->current.norm,
-                                   .step_norm = report->step_norm,
-                                   .linear_steps = s->run.linear_steps,
-                                   .factorizations = report->factorizations,
-                                   .jacobian_precision = report->jacobian_precision,
-                                   .factor_precision = report->factor_precision};
-    if (s->options.monitor(&progress, s->options.monitor_user) != 0) {
-        n3p_conclude(s, N3P_STOPPED_BY_MONITOR, "The monitor stopped the solve at iteration %zu.",
-                     report->iterations);
-    }
+    static const char *const names[] = {"auto", "dense", "banded", "sparse", "matrix-free"};
+    return (unsigned)kind > N3P_JACOBIAN_MATRIX_FREE ? "unknown" : names[kind];
 }
 
 static void print_precision(FILE *stream, const char *what, n3p_precision first, n3p_precision last)
@@ -75,6 +30,23 @@ static void print_precision(FILE *stream, const char *what, n3p_precision first,
     if (last != first) {
         fprintf(stream, " then %s", n3p_precision_name(last));
     }
+}
+
+static void print_method(FILE *stream, const n3p_report *report)
+{
+    fprintf(stream, "  Jacobian    %s", n3p_jacobian_kind_name(report->first_jacobian_kind));
+    if (report->jacobian_kind != report->first_jacobian_kind) {
+        fprintf(stream, " then %s", n3p_jacobian_kind_name(report->jacobian_kind));
+    }
+    if (report->jacobian_reuse == N3P_REUSE_BROYDEN) {
+        fputs(", with Broyden's updates", stream);
+    } else if (report->jacobian_reuse == N3P_REUSE_AS_PRECONDITIONER) {
+        fputs(", kept as a preconditioner", stream);
+    }
+    if (report->products > 0) {
+        fprintf(stream, ", %zu products", report->products);
+    }
+    fputc('\n', stream);
 }
 
 void n3p_print_report(const n3p_report *report, FILE *stream)
@@ -88,11 +60,14 @@ void n3p_print_report(const n3p_report *report, FILE *stream)
     }
     fprintf(stream, "  ||F||       %.3e, from %.3e\n", report->residual_norm,
             report->initial_residual_norm);
-    fprintf(stream, "  iterations  %zu (%zu by the trust region)\n", report->iterations,
-            report->trust_region_steps);
+    fprintf(stream, "  iterations  %zu (%zu by the trust region, %zu restarts)\n",
+            report->iterations, report->trust_region_steps, report->restarts);
     fprintf(stream, "  work        F %zu, J %zu, factorizations %zu, linear steps %zu\n",
             report->residual_evaluations, report->jacobian_evaluations, report->factorizations,
             report->linear_steps);
+    if (report->jacobian_kind != N3P_JACOBIAN_AUTO) {
+        print_method(stream, report);
+    }
     if (report->factor_precision != N3P_PRECISION_AUTO) {
         print_precision(stream, "  precisions  J", report->first_jacobian_precision,
                         report->jacobian_precision);

@@ -1,11 +1,10 @@
 /* The solver's handle: making it, reusing it and freeing it. */
 #include "solver.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include "arguments.h"
+#include "report.h"
 
-/* Up to this order the Jacobian is part of the solver's one block. */
-enum { SMALL_ORDER = 48 };
+#include <stdlib.h>
 
 static void fill_defaults(n3p_options *options)
 {
@@ -20,61 +19,32 @@ static void fill_defaults(n3p_options *options)
     options->linear.tolerance = options->eta;
 }
 
-/* A double callback's array is used as it is, since a rounded copy would cost more memory and as
- * much time as it saves. */
-static n3p_precision first_precision(const n3p_solver *s)
+/* Gives each part its arrays. Those that a usual solve never touches come last. */
+static void lay_out(n3p_solver *s, n3p_arena *arena)
 {
-    const n3p_problem *problem = &s->problem;
-    if (s->options.jacobian_precision != N3P_PRECISION_AUTO) {
-        return s->options.jacobian_precision;
-    }
-    if (!problem->jacobian != !problem->jacobian_f64) {
-        return problem->jacobian ? N3P_SINGLE : N3P_DOUBLE;
-    }
-    return s->factors.factor_precision == N3P_DOUBLE ? N3P_DOUBLE : N3P_SINGLE;
+    n3p_walk_lay_out(&s->walk, arena, &s->call);
+    s->step.s = n3p_take(arena, s->call.n, sizeof(double));
+    s->J = n3p_jacobian_lay_out(arena, &s->walk);
+    n3p_judge_lay_out(&s->judge, arena, &s->walk, s->J, &s->step);
+    n3p_stepper_lay_out(&s->stepper, arena, &s->walk, &s->judge, &s->step);
 }
 
-/* Allocates the solver and its arrays as one block. */
-static n3p_solver *allocate(size_t n)
+static n3p_solver *allocate(const n3p_call *call)
 {
-    enum { VECTORS = 24 };
-    const size_t subspace = n * (n < N3P_SUBSPACE_CAPACITY ? n : N3P_SUBSPACE_CAPACITY);
-    const size_t matrix = n <= SMALL_ORDER ? n * n : 0;
-    const size_t doubles = VECTORS * n + 2 * subspace + matrix;
-    n3p_solver *s = malloc(sizeof *s + doubles * sizeof(double) + (matrix + 2 * n) * sizeof(float));
-    if (!s) {
-        return NULL;
-    }
-    memset(s, 0, offsetof(n3p_solver, own_report));
-    s->n = s->J.n = s->subspace.n = n;
-    double **const vectors[VECTORS] = {
-        &s->current.x, &s->current.f, &s->trial.x,     &s->trial.f,       &s->probe.x,
-        &s->probe.f,   &s->best_x,    &s->first_x,     &s->first_f,       &s->first_f_size,
-        &s->marked_f,  &s->step,      &s->last_change, &s->x_size,        &s->x_peak,
-        &s->f_size,    &s->weights,   &s->increments,  &s->work[0],       &s->work[1],
-        &s->work[2],   &s->work[3],   &s->J.row_scale, &s->J.column_scale};
-    double *next = (double *)(s + 1);
-    for (size_t k = 0; k < VECTORS; k++, next += n) {
-        *vectors[k] = next;
-    }
-    s->subspace.basis = next;
-    s->subspace.images = next + subspace;
-    next += 2 * subspace;
-    s->single_work = (float *)(next + matrix) + matrix;
-    if (matrix > 0) {
-        s->J.f64 = next;
-        s->J.f32 = (float *)(next + matrix);
-        memset(next, 0, matrix * (sizeof(double) + sizeof(float)));
+    n3p_solver measured;
+    n3p_arena arena = {NULL, 0};
+    measured.call = *call;
+    n3p_take(&arena, 1, sizeof measured);
+    lay_out(&measured, &arena);
+    arena = (n3p_arena){n3p_alloc_uncleared(arena.used), 0};
+    n3p_solver *s = n3p_take(&arena, 1, sizeof *s);
+    if (s) {
+        s->call = *call;
+        s->is_used = false;
+        s->walk.visits = 0;
+        lay_out(s, &arena);
     }
     return s;
-}
-
-static n3p_status out_of_memory(char *message, size_t n)
-{
-    return n3p_explain(message, N3P_OUT_OF_MEMORY,
-                       "There is not enough memory for a system of order %zu, which needs %.3g "
-                       "bytes or more.",
-                       n, 6 * (double)n * (double)n);
 }
 
 static n3p_status create(n3p_solver **solver, const n3p_problem *problem,
@@ -87,28 +57,27 @@ static n3p_status create(n3p_solver **solver, const n3p_problem *problem,
     if (status != N3P_OK) {
         return status;
     }
-    n3p_solver *s = allocate(problem->n);
+    n3p_call call = {.n = problem->n,
+                     .problem = *problem,
+                     .options = options ? *options : n3p_default_options()};
+    fill_defaults(&call.options);
+    status = n3p_resolve_form(&call.problem, &call.options, &call.form, message);
+    if (status != N3P_OK) {
+        return status;
+    }
+    n3p_solver *s = allocate(&call);
     if (!s) {
-        return out_of_memory(message, problem->n);
+        return n3p_explain(message, N3P_OUT_OF_MEMORY,
+                           "There is not enough memory for the vectors of a system of order %zu.",
+                           call.n);
     }
-    s->problem = *problem;
-    s->options = options ? *options : n3p_default_options();
-    fill_defaults(&s->options);
-    status = n3p_mplu_create(&s->lu, s->n, &s->options.linear);
-    if (status == N3P_OK) {
-        n3p_mplu_get_info(s->lu, &s->factors);
-        s->first_precision = first_precision(s);
-        n3p_stored_clear_scales(&s->J);
-        status = n3p_jacobian_provide(s, s->first_precision) ? N3P_OK : N3P_OUT_OF_MEMORY;
-    }
+    status = n3p_jacobian_create(s->J, message);
     if (status == N3P_OK) {
         *solver = s;
-        return N3P_OK;
+    } else {
+        n3p_solver_free(s);
     }
-    n3p_solver_free(s);
-    return status == N3P_OUT_OF_MEMORY
-               ? out_of_memory(message, problem->n)
-               : n3p_explain(message, status, "In the linear options: %s", n3p_linear_last_error());
+    return status;
 }
 
 n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
@@ -122,7 +91,10 @@ n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
     n3p_status status = N3P_NULL_ARGUMENT;
     if (solver) {
         *solver = NULL;
+        n3p_environment host;
+        n3p_environment_enter(&host);
         status = create(solver, problem, options, message);
+        n3p_environment_leave(&host);
     } else {
         n3p_explain(message, status, "The place for the solver is NULL.");
     }
@@ -130,6 +102,26 @@ n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
         report->status = status;
     }
     return status;
+}
+
+static void solve(n3p_solver *solver, double *x)
+{
+    n3p_call *call = &solver->call;
+    n3p_report *report = call->report;
+    const double start = n3p_call_clock(call);
+    report->status = n3p_validate_arrays(&call->problem, x, call->options.typical_x,
+                                         call->options.typical_f, report->message);
+    if (report->status == N3P_OK) {
+        report->status = n3p_validate_mass(call->n, call->options.mass, report->message);
+    }
+    if (report->status == N3P_OK) {
+        if (call->options.keep_factors != N3P_ON) {
+            n3p_solver_reset(solver);
+        }
+        solver->is_used = true;
+        n3p_iterate(solver, x);
+        report->total_seconds = n3p_call_clock(call) - start;
+    }
 }
 
 n3p_status n3p_solver_solve(n3p_solver *solver, double *x, n3p_report *report)
@@ -141,31 +133,22 @@ n3p_status n3p_solver_solve(n3p_solver *solver, double *x, n3p_report *report)
         }
         return N3P_NULL_ARGUMENT;
     }
-    const n3p_options *options = &solver->options;
-    solver->run = (n3p_run){.timed = report != NULL};
-    solver->report = report = report ? report : &solver->own_report;
-    n3p_report_clear(report);
-    report->kernel = solver->factors.kernel;
-    report->status = n3p_validate_arrays(&solver->problem, x, options->typical_x,
-                                         options->typical_f, report->message);
-    if (report->status == N3P_OK) {
-        if (options->keep_factors != N3P_ON) {
-            n3p_solver_reset(solver);
-        }
-        solver->is_used = true;
-        n3p_iterate(solver, x);
-    }
-    return report->status;
+    n3p_call *call = &solver->call;
+    call->timed = report != NULL;
+    call->finished = false;
+    call->reported_linear_steps = 0;
+    call->report = report ? report : &solver->own_report;
+    n3p_report_clear(call->report);
+    n3p_environment_enter(&call->host);
+    solve(solver, x);
+    n3p_environment_leave(&call->host);
+    return call->report->status;
 }
 
 void n3p_solver_reset(n3p_solver *solver)
 {
     if (solver && solver->is_used) {
-        n3p_mplu_reset(solver->lu);
-        n3p_mplu_get_info(solver->lu, &solver->factors);
-        n3p_stored_clear_scales(&solver->J);
-        solver->J.precision = solver->first_precision;
-        solver->factors_are_kept = false;
+        n3p_jacobian_forget(solver->J);
         solver->is_used = false;
     }
 }
@@ -173,10 +156,8 @@ void n3p_solver_reset(n3p_solver *solver)
 void n3p_solver_free(n3p_solver *solver)
 {
     if (solver) {
-        n3p_mplu_free(solver->lu);
-        n3p_free(solver->allocated_f32);
-        n3p_free(solver->allocated_f64);
-        free(solver);
+        n3p_jacobian_free(solver->J);
+        n3p_release(solver);
     }
 }
 

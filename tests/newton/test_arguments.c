@@ -83,7 +83,11 @@ static void each_bad_option_is_named(void **state)
     EXPECT_INVALID(rtol, -1e-8);
     EXPECT_INVALID(atol, INFINITY);
     EXPECT_INVALID(eta, 1);
-    EXPECT_INVALID(globalization, (n3p_globalization)4);
+    EXPECT_INVALID(globalization, (n3p_globalization)5);
+    EXPECT_INVALID(restarts, (n3p_switch)3);
+    EXPECT_INVALID(jacobian_reuse, (n3p_jacobian_reuse)4);
+    EXPECT_INVALID(pseudo_time_step, -1);
+    EXPECT_INVALID(mass, with_nan);
     EXPECT_INVALID(jacobian_precision, N3P_HALF);
     EXPECT_INVALID(step_precision, N3P_DOUBLE_DOUBLE);
     EXPECT_INVALID(forcing, (n3p_forcing)3);
@@ -98,7 +102,7 @@ static void other_bad_options_are_refused(void **state)
     (void)state;
     const n3p_problem problem = bratu_problem(N, &lambda);
     n3p_options options = n3p_default_options();
-    options.reserved[11] = 1;
+    options.reserved[COUNT_OF(options.reserved) - 1] = 1;
     expect_refusal(problem, options, N3P_INVALID_OPTION, "reserved");
     options = n3p_default_options();
     options.linear.stagnation_ratio = 2;

@@ -33,7 +33,8 @@ static void a_start_at_the_root_needs_no_jacobian(void **state)
             &(small_system){.function = identity, .n = 1, .start = {0}}, (jacobian_source)source);
         assert_int_equal(result.report.status, N3P_OK);
         assert_int_equal(result.report.jacobian_evaluations, 0);
-        assert_int_equal(result.report.residual_evaluations, 1);
+        /* The second call shows that F has not merely faded to 0. */
+        assert_int_equal(result.report.residual_evaluations, 2);
     }
 }
 

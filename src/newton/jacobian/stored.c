@@ -1,0 +1,282 @@
+/* A stored Jacobian: when the last one will do, and the step that it gives. */
+#include "state.h"
+
+#include "base/vector.h"
+
+#include <float.h>
+#include <math.h>
+
+/* Equations whose sizes differ by more than this are scaled, so that pivoting and the test on eta
+ * see them all. */
+static const double widest_spread = 1e4;
+
+/* Below this cost in linear steps, a factorization is cheaper than iterating with old factors. */
+static const double cheap_factorization = 8;
+
+/* A relative error in the steps below this costs Newton's method a step at most. */
+static const double harmless_defect = 2e-3;
+
+/* The relative error of a product by differences. */
+static const double product_accuracy = 1e-9;
+
+/* ---- Updating ---- */
+
+static size_t age(const n3p_jacobian *J)
+{
+    return J->walk->visits - J->stored.evaluated_at;
+}
+
+static bool is_kept_on(const n3p_jacobian *J)
+{
+    return J->stored.reuse != N3P_REUSE_NEVER && !J->is_exact &&
+           (n3p_uses_differences(J) || J->call->options.jacobian_reuse != N3P_REUSE_AUTO);
+}
+
+/* Near the end Newton's next step would be far better than it need be, and one more step on the
+ * same Jacobian, which gains about what the last one did, is enough. */
+static bool one_more_step_suffices(const n3p_jacobian *J)
+{
+    const n3p_move *last = &J->walk->last;
+    const n3p_move *before = &J->walk->before_last;
+    const double rate = larger(last->contraction, last->correction);
+    return !n3p_uses_residual_test(J->call) && age(J) == 1 && before->kind == N3P_MOVE_NEWTON &&
+           last->length < 0.1 * before->length && rate < 1e-3 &&
+           10 * rate * last->contraction * last->correction < J->call->options.tolerance;
+}
+
+static bool last_one_serves(n3p_jacobian *J)
+{
+    const n3p_move *last = &J->walk->last;
+    J->stored.is_near = false;
+    if (J->wants_new || J->stored.status != N3P_OK) {
+        return false;
+    }
+    if (age(J) == 0) {
+        return true;
+    }
+    if (!J->stored.factors.are_held) {
+        return false;
+    }
+    if (is_kept_on(J)) {
+        const bool is_on_course = last->kind == N3P_MOVE_NEWTON || last->kind == N3P_MOVE_DAMPED ||
+                                  J->call->report->iterations == 0;
+        return is_on_course && J->reuse.rent < n3p_price_of_jacobian(J);
+    }
+    if (last->kind != N3P_MOVE_NEWTON || J->stored.entries.shifted) {
+        return false;
+    }
+    J->stored.is_near = one_more_step_suffices(J);
+    return J->stored.is_near || (age(J) < J->call->options.jacobian_interval &&
+                                 last->contraction <= 0.5 && !J->is_exact);
+}
+
+/* A caller who tests ||F|| has vouched for the units of the equations. */
+static void balance(n3p_jacobian *J)
+{
+    const n3p_linear_options *linear = &J->call->options.linear;
+    const n3p_sizes *sizes = &J->walk->sizes;
+    n3p_entries *entries = &J->stored.entries;
+    if (n3p_uses_residual_test(J->call) || linear->equilibrate == N3P_OFF) {
+        return;
+    }
+    double least = INFINITY;
+    double most = 0;
+    for (size_t i = 0; i < entries->n; i++) {
+        const double size = sizes->f[i] * entries->row_scale[i];
+        least = size > 0 ? smaller(least, size) : least;
+        most = larger(most, size);
+    }
+    if (most > widest_spread * least && most < INFINITY) {
+        const bool is_symmetric = linear->structure == N3P_POSITIVE_DEFINITE;
+        n3p_entries_rescale(entries, (n3p_rescaling){sizes->f, sizes->x, is_symmetric, true},
+                            J->work);
+        J->stored.factors.are_held = false;
+    }
+}
+
+/* Weighing costs a pass over J, which a run of good steps can do without. */
+static bool weights_are_old(const n3p_walk *walk)
+{
+    const n3p_size_trends *trends = &walk->sizes.trends;
+    return !trends->are_weighed || trends->lag || trends->travel > 2 ||
+           (walk->last.contraction > 0.3 && trends->travel > 0);
+}
+
+static void update(n3p_jacobian *J)
+{
+    n3p_stored *stored = &J->stored;
+    if (last_one_serves(J)) {
+        if (is_kept_on(J) && weights_are_old(J->walk)) {
+            n3p_jacobian_weigh(J);
+        }
+        return;
+    }
+    const bool is_second_try = age(J) == 0;
+    const double start = n3p_call_clock(J->call);
+    stored->status = n3p_evaluate_entries(J);
+    J->call->report->jacobian_seconds += n3p_call_clock(J->call) - start;
+    stored->evaluated_at = J->walk->visits;
+    stored->is_handed_over = false;
+    stored->is_doubted = false;
+    J->wants_new = false;
+    if (stored->status != N3P_OK || J->call->finished) {
+        return;
+    }
+    if (is_second_try && J->call->report->iterations == 0) {
+        n3p_sizes_start(&J->walk->sizes, J->walk->current.x); /* they rested on poor entries */
+    }
+    if (is_second_try || is_kept_on(J) || weights_are_old(J->walk)) {
+        n3p_jacobian_weigh(J);
+        balance(J);
+    }
+}
+
+/* ---- Solving ---- */
+
+static bool may_keep_factors(const n3p_jacobian *J)
+{
+    const n3p_switch wanted = J->call->options.reuse_factors;
+    return !is_kept_on(J) && (J->call->report->jacobian_evaluations == 1 || wanted == N3P_ON ||
+                              (wanted == N3P_SWITCH_AUTO &&
+                               J->stored.factors.info.factor_cost > cheap_factorization));
+}
+
+static n3p_status hand_over(n3p_jacobian *J, const double *shift)
+{
+    n3p_stored *stored = &J->stored;
+    if (stored->is_handed_over && !shift && !stored->entries.shifted) {
+        return stored->factors.are_held ? N3P_OK : N3P_SINGULAR;
+    }
+    n3p_entries_shift(&stored->entries, shift);
+    stored->is_handed_over = true;
+    J->reuse.updates.count = 0;
+    J->reuse.rent = 0;
+    return n3p_factors_take_entries(&stored->factors, may_keep_factors(J));
+}
+
+/* A step that goes far, and so far that the error in J s is as large as F, comes of a pivot that
+ * should have been 0. Following it could only end where F is all rounding error. */
+static bool is_rounding_error(n3p_jacobian *J, const double *s, double length, double accuracy)
+{
+    const double level = 0.1 * n3p_imbalance(J->walk, J->walk->current.f) / accuracy;
+    if (length < 1 || length < level) {
+        return false;
+    }
+    n3p_entries_terms(&J->stored.entries, s, J->work);
+    return n3p_imbalance(J->walk, J->work) > level;
+}
+
+/* Whether the error in the entries could matter to this step: it does when the step is long beside
+ * the imbalance that it removes, which is to say along a weak direction of J. A guessed or
+ * approximated pattern may be wrong in any direction. */
+static bool is_in_doubt(const n3p_jacobian *J, double length)
+{
+    const n3p_options *options = &J->call->options;
+    if (!n3p_uses_differences(J) && J->stored.entries.precision == N3P_DOUBLE) {
+        return false;
+    }
+    if (options->jacobian_precision == N3P_SINGLE && n3p_uses_residual_test(J->call)) {
+        return false; /* The paper's method is being studied. */
+    }
+    return J->differences.colouring.dense_row_count > 0 ||
+           FLT_EPSILON * length > harmless_defect * n3p_imbalance(J->walk, J->walk->current.f);
+}
+
+/* Holds the step against F itself. */
+static void verify(n3p_jacobian *J, const double *shift, n3p_step *step, double length)
+{
+    double *correction = J->work + (N3P_JACOBIAN_WORK - 1) * J->call->n;
+    const double defect = n3p_measure_step(J, shift, step->s, correction);
+    if (isnan(defect) || n3p_improve_for_defect(J, defect)) {
+        return;
+    }
+    if (!J->stored.is_doubted && !n3p_correct_step(J, step->s, correction) &&
+        n3p_improve_for_defect(J, INFINITY)) {
+        return;
+    }
+    if (J->stored.is_doubted) {
+        step->exists = !is_rounding_error(J, step->s, length, n3p_jacobian_accuracy(J));
+    }
+}
+
+static void step_on_entries(n3p_jacobian *J, const double *shift, n3p_step *step)
+{
+    const n3p_walk *walk = J->walk;
+    const n3p_status status = hand_over(J, shift);
+    if (status != N3P_OK) {
+        if (!n3p_improve_for_status(J, status) && status != N3P_SINGULAR) {
+            step->status = J->stored.status = status;
+        }
+        return;
+    }
+    for (size_t i = 0; i < walk->n; i++) {
+        step->s[i] = -walk->current.f[i];
+    }
+    const bool is_going_well =
+        J->call->report->iterations == 0 || walk->last.kind == N3P_MOVE_NEWTON;
+    const n3p_solve_outcome outcome = n3p_factors_solve(&J->stored.factors, n3p_forcing_term(walk),
+                                                        is_going_well, step->s, step->s);
+    if (outcome == N3P_NOT_SOLVED) {
+        return;
+    }
+    const double length = n3p_length(walk, step->s);
+    step->is_accurate = outcome == N3P_SOLVED;
+    step->exists = !is_rounding_error(J, step->s, length, DBL_EPSILON);
+    if (step->exists && step->source == N3P_FROM_CURRENT_JACOBIAN && is_in_doubt(J, length)) {
+        verify(J, shift, step, length);
+    }
+}
+
+static void solve(n3p_jacobian *J, const double *shift, n3p_step *step)
+{
+    const bool is_current = age(J) == 0 || J->stored.is_near;
+    J->call->report->jacobian_reuse = is_kept_on(J) ? J->stored.reuse : N3P_REUSE_NEVER;
+    step->status = J->stored.status;
+    step->source = is_current ? N3P_FROM_CURRENT_JACOBIAN : N3P_FROM_OLD_JACOBIAN;
+    if (step->status != N3P_OK) {
+        return;
+    }
+    if (is_current || !is_kept_on(J)) {
+        step_on_entries(J, shift, step);
+    } else if (J->stored.entries.shifted && !shift) {
+        J->wants_new = true;
+    } else {
+        J->wants_new =
+            !n3p_step_on_old_factors(J, shift, step) ||
+            is_rounding_error(J, step->s, n3p_length(J->walk, step->s), product_accuracy);
+    }
+    step->is_accurate &= !J->stored.is_doubted;
+    step->is_trusted = step->exists ? step->is_accurate : !J->stored.is_doubted;
+    J->reuse.solved_at = step->exists && !shift ? J->walk->visits : 0;
+}
+
+/* ---- Products ---- */
+
+static void multiply(n3p_jacobian *J, const double *v, double *Jv)
+{
+    n3p_factors_multiply(&J->stored.factors, N3P_NO_TRANSPOSE, v, Jv);
+}
+
+static void multiply_transposed(n3p_jacobian *J, const double *v, double *out)
+{
+    n3p_factors_multiply(&J->stored.factors, N3P_TRANSPOSE, v, out);
+}
+
+static void terms(void *context, const double *v, double *sums)
+{
+    const n3p_jacobian *J = context;
+    n3p_entries_terms(&J->stored.entries, v, sums);
+}
+
+static double influence(void *context, size_t j, const double *weights)
+{
+    const n3p_jacobian *J = context;
+    return n3p_entries_influence(&J->stored.entries, j, weights, J->work + 2 * J->call->n);
+}
+
+const n3p_jacobian_methods n3p_stored_methods = {.update = update,
+                                                 .solve = solve,
+                                                 .multiply = multiply,
+                                                 .multiply_transposed = multiply_transposed,
+                                                 .terms = terms,
+                                                 .influence = influence};
