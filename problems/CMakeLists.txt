@@ -2,8 +2,8 @@ n3p_add_library(problems
   SOURCES gmat.c heq.c mgh.c mgh_fixed.c mgh_variable.c planner.c skew_cubic.c
     models/boundary_value.c models/diodes.c models/equations.c models/equilibrium.c
     models/kinetics.c models/model.c models/polish.c models/power.c
-    pde/beam.c pde/bratu.c pde/brusselator.c pde/bvp.c pde/convection_diffusion.c pde/pde.c
-    pde/poisson.c
+    pde/beam.c pde/bratu.c pde/brusselator.c pde/bvp.c pde/convection_diffusion.c
+    pde/jacobian.c pde/pde.c pde/poisson.c
   LAYERS newton3p
   USES fftw threads)
 

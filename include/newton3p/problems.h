@@ -126,6 +126,14 @@ N3P_API n3p_status n3p_bvp_create(n3p_pde **pde, size_t nodes);
 /* F alone, valid while the handle lives. All zero if pde is NULL. */
 N3P_API n3p_problem n3p_pde_problem(n3p_pde *pde);
 
+/* Describes that problem's Jacobian as banded or sparse, with a callback for the values, or as
+ * matrix-free, with one for products. Zero a callback to try the solver without it. The pattern is
+ * by rows, sorted, and owned by the handle.
+ *
+ * Matrix-free, the beam and convection-diffusion also get the inverse of their linear part L as a
+ * preconditioner. The beam's set-up callback adds the shift to L, until this is called again. */
+N3P_API n3p_status n3p_pde_jacobian(n3p_pde *pde, n3p_jacobian_kind kind, n3p_jacobian_form *form);
+
 /* The map g = x - inverse(L) F(x) of the beam or of convection-diffusion, where L is the linear
  * part of F, as a callback whose user pointer is the handle. Returns 0, or -1 for another problem,
  * a NULL pointer or the wrong n. */
