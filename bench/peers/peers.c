@@ -69,25 +69,50 @@ int peer_jacobian(peer_run *run, const double *x, const double *f, double *J, si
     return problem->jacobian_f64(problem->n, x, f, J, ldj, problem->user);
 }
 
-peer_result peer_solve(peer_id peer, const n3p_problem *problem, double *x,
-                       const peer_settings *settings)
+static peer_result solve(bool (*adapter)(peer_run *, double *), const kinsol_method *method,
+                         const n3p_problem *problem, double *x, const peer_settings *settings)
 {
     const size_t n = problem->n;
-    peer_run run = {.problem = problem, .result.residual_norm = NAN};
+    peer_run run = {.problem = problem, .kinsol = method, .result.residual_norm = NAN};
     if (settings)
         run.settings = *settings;
     if (run.settings.max_iterations == 0)
         run.settings.max_iterations = DEFAULT_MAX_ITERATIONS;
 
-    double *work = peer_available(peer) ? malloc(n * sizeof *work) : NULL;
+    double *work = adapter ? malloc(n * sizeof *work) : NULL;
     if (!work)
         return run.result;
     run.root = work;
-    run.result.claims_root = adapters[peer](&run, x) || run.found;
+    run.result.claims_root = adapter(&run, x) || run.found;
     if (run.found)
         memcpy(x, run.root, n * sizeof *x);
     else if (problem->residual(n, x, work, problem->user) == 0)
         run.result.residual_norm = cblas_dnrm2((blasint)n, work, 1);
     free(work);
     return run.result;
+}
+
+peer_result peer_solve(peer_id peer, const n3p_problem *problem, double *x,
+                       const peer_settings *settings)
+{
+    return solve(adapters[peer], NULL, problem, x, settings);
+}
+
+peer_result peer_solve_by_kinsol(const kinsol_method *method, const n3p_problem *problem, double *x,
+                                 const peer_settings *settings)
+{
+#ifdef N3P_HAVE_KINSOL
+    return solve(peer_kinsol, method, problem, x, settings);
+#else
+    return solve(NULL, method, problem, x, settings);
+#endif
+}
+
+bool peer_has_klu(void)
+{
+#if defined(N3P_HAVE_KINSOL) && defined(N3P_HAVE_KLU)
+    return true;
+#else
+    return false;
+#endif
 }
