@@ -250,7 +250,7 @@ void measure_beside_lapack(contender ours, const linear_system *system, lapack_r
     memcpy(timings, all, LINEAR_RIVALS * sizeof *all);
     for (size_t k = LINEAR_RIVALS; k < count; k++) {
         timing *best = &timings[2 - k % 2];
-        if (all[k].seconds < best->seconds || best->wrong)
+        if (all[k].seconds < best->seconds || isnan(best->seconds))
             *best = all[k];
     }
     n3p_free(shared.pivots);

@@ -75,14 +75,18 @@ bool is_child(void)
     return getenv(child_mark) != NULL;
 }
 
-bool run_child(char **argv, const char *kernel)
+bool run_child(char **argv, const char *kernel, int output)
 {
     /* Our own OpenBLAS has read the variable already, so only children see it change. */
     setenv(kernel_variable, kernel ? kernel : openblas_kernel(), 1);
     setenv(child_mark, "1", 1);
     fflush(stdout);
     pid_t child = 0;
-    const int error = posix_spawnp(&child, argv[0], NULL, NULL, argv, environ);
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
+    const int error = posix_spawnp(&child, argv[0], &actions, NULL, argv, environ);
+    posix_spawn_file_actions_destroy(&actions);
     unsetenv(child_mark);
     require(error == 0, "could not start a child process");
     int status = 0;

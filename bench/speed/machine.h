@@ -9,9 +9,9 @@
  * back, this mends the environment and starts the program again. */
 void restart_on_best_openblas(char **argv);
 
-/* Runs this program as a child, with OpenBLAS held to a kernel unless that is NULL. Returns whether
- * it succeeded. */
-bool run_child(char **argv, const char *kernel);
+/* Runs this program as a child, with OpenBLAS held to a kernel unless that is NULL, and with its
+ * standard output on that descriptor. Returns whether it succeeded. */
+bool run_child(char **argv, const char *kernel, int output);
 
 bool is_child(void);
 

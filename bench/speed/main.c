@@ -9,6 +9,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MAX_SIZES = 32, BAD_ARGUMENT = 2, TEXT_SIZE = 4096 };
 
@@ -40,6 +41,7 @@ static const section sections[] = {
     {"skew-cubic", "Skew-cubic", section_skew_cubic, .sizes = "4096"},
     {"driver", "Three precisions against double", section_driver, .sizes = "4096"},
     {"small-nonlinear", "Small nonlinear systems", section_small_nonlinear, .sizes = small_sizes},
+    {"cold", "First calls", section_cold, .sizes = "16,256,1000,4096"},
     {"memory", "Memory", section_memory, "4096", .own_process = true},
     {"chart", "Speed against n", section_chart, .sizes = "16,32,64,128,256,512,1000,2048,4096"},
     {"huge", "The largest H-equation", section_huge, "4096,16384,40960", .own_process = true,
@@ -77,7 +79,7 @@ static bool parse_sizes(const char *list, size_t sizes[MAX_SIZES + 1])
     return list[-1] == '\0';
 }
 
-static bool run_section(const section *s, const char *size_list, char *program)
+static bool run_section(const section *s, const char *size_list)
 {
     if (s->own_process && !is_child()) {
         char name[32];
@@ -86,7 +88,8 @@ static bool run_section(const section *s, const char *size_list, char *program)
         snprintf(name, sizeof name, "%s", s->name);
         snprintf(sizes, sizeof sizes, "--n=%s", size_list);
         snprintf(rounds, sizeof rounds, "--rounds=%zu", settings.rounds);
-        return run_child((char *[]){program, name, sizes, rounds, NULL}, s->openblas_kernel);
+        return run_child((char *[]){settings.program, name, sizes, rounds, NULL},
+                         s->openblas_kernel, STDOUT_FILENO);
     }
     size_t sizes[MAX_SIZES + 1];
     if (!parse_sizes(size_list, sizes))
@@ -126,6 +129,9 @@ static void print_method(void)
 int main(int argc, char **argv)
 {
     complain_as("bench_speed");
+    settings.program = argv[0];
+    if (is_child() && argc == FIRST_CALL_WORDS && strcmp(argv[1], FIRST_CALL) == 0)
+        return time_first_call(argv) ? EXIT_SUCCESS : EXIT_FAILURE;
     const char *size_list = NULL;
     const option options[] = {
         {"--n", "N[,N...]", "these sizes, in place of each section's own", .text = &size_list},
@@ -160,8 +166,7 @@ int main(int argc, char **argv)
     bool succeeded = true;
     for (size_t k = 0; k < COUNT_OF(sections); k++)
         if (wanted[k])
-            succeeded &=
-                run_section(&sections[k], size_list ? size_list : sections[k].sizes, *argv);
+            succeeded &= run_section(&sections[k], size_list ? size_list : sections[k].sizes);
     return succeeded && !any_answer_was_wrong() && fflush(stdout) == 0 ? EXIT_SUCCESS
                                                                        : EXIT_FAILURE;
 }

@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MAX_BATCH = 1001, MAX_NAPS = 100 };
 static const double batch_seconds = 0.02;
@@ -67,7 +68,8 @@ static void take_turn(const contender *c, timing *result)
         c->run(c->context);
         calls[count++] = wall_seconds() - start;
         result->wrong = !c->check(c->context, result->note);
-    } while (!result->wrong && count < MAX_BATCH && wall_seconds() - turn_start < batch_seconds);
+    } while (!result->wrong && !settings.only && count < MAX_BATCH &&
+             wall_seconds() - turn_start < batch_seconds);
 
     qsort(calls, count, sizeof calls[0], ascending);
     result->seconds = result->wrong ? NAN : fmin(result->seconds, calls[(count - 1) / 2]);
@@ -83,10 +85,11 @@ void measure(const contender *contenders, size_t count, timing *timings)
         timings[k] = (timing){.name = contenders[k].name, .seconds = NAN};
     for (size_t round = 0; round < settings.rounds; round++) {
         for (size_t k = 0; k < count; k++) {
-            /* More turns would cost much and change no verdict. */
+            /* More turns would cost much and tell little. */
             const bool far_behind =
                 timings[k].seconds > 0.5 && timings[k].seconds > 40 * timings[0].seconds;
-            if (contenders[k].run && !timings[k].wrong && !far_behind)
+            const bool wanted = !settings.only || strcmp(contenders[k].name, settings.only) == 0;
+            if (wanted && contenders[k].run && !timings[k].wrong && !far_behind)
                 take_turn(&contenders[k], &timings[k]);
         }
     }

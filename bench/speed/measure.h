@@ -11,8 +11,11 @@ enum { NOTE_SIZE = 400 };
 
 /* What the command line chose for every measurement. */
 typedef struct {
+    char *program;
     size_t rounds;
     const char *chart_path;
+    /* If not NULL, measure() times one call of the contender of this name, and no other. */
+    const char *only;
 } bench_settings;
 
 extern bench_settings settings;

@@ -2,6 +2,7 @@
 #ifndef N3P_BENCH_SECTIONS_H
 #define N3P_BENCH_SECTIONS_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* section_lu.c */
@@ -19,6 +20,12 @@ void section_skew_cubic(const size_t *sizes);
 void section_small_linear(const size_t *sizes);
 void section_small_nonlinear(const size_t *sizes);
 void section_chart(const size_t *sizes);
+
+/* section_cold.c, and the child that it starts as: program FIRST_CALL workload n contender */
+#define FIRST_CALL "first-call"
+enum { FIRST_CALL_WORDS = 5 };
+void section_cold(const size_t *sizes);
+bool time_first_call(char **argv);
 
 /* section_step.c */
 void section_step(const size_t *sizes);
