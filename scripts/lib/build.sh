@@ -18,6 +18,21 @@ quietly() {
     return 1
 }
 
+# Installing libsundials-dev would bring in MPI and PETSc. Its headers and static libraries are
+# enough for the tests and the lint.
+provide_sundials() {
+    local folder=$root/build/sundials
+    if has_package libsundials-dev || ! is_debian; then
+        return 0
+    fi
+    export CMAKE_PREFIX_PATH=${CMAKE_PREFIX_PATH:+$CMAKE_PREFIX_PATH:}$folder/usr
+    [[ ! -d $folder/usr ]] || return 0
+    echo "Unpacking libsundials-dev in $folder" >&2
+    mkdir -p "$folder"
+    (cd "$folder" && quietly apt-get download libsundials-dev && dpkg-deb --extract ./*.deb .) ||
+        echo "SUNDIALS is unavailable, so what needs it is left out" >&2
+}
+
 # build_preset <preset> <target> [cmake option...] builds in build/<preset>.
 build_preset() (
     local preset=$1 target=$2 folder=$root/build/$1

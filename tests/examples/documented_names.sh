@@ -4,7 +4,7 @@
 source "$(dirname "${BASH_SOURCE[0]}")/../packaging/scratch.sh"
 
 cd "$checkout"
-grep -rhoE '\w+' include src cmake cli bench >"$scratch/names"
+grep -rhoE '\w+' include src bindings cmake cli bench >"$scratch/names"
 grep -rhoE '\w+' include >"$scratch/fields"
 
 # Prints the matches of a Perl regex in $page that are not lines of a file.
