@@ -2,7 +2,8 @@
  *
  * Matrices are column-major: entry (i, j) is A[i + j * lda], counted from 0, in messages too.
  * NULL options mean the defaults and any report may be NULL. A handle serves one call at a time;
- * separate handles work from separate threads.
+ * separate handles work from separate threads. Every call computes with traps masked, rounding to
+ * nearest and subnormals kept, and returns the floating-point environment as it found it.
  *
  * Option and report structs keep their size for good. New fields come out of `reserved`, and zero
  * in a new option means the old behaviour, so start from n3p_default_linear_options(). */
@@ -146,7 +147,8 @@ typedef enum {
     N3P_STAGE_OVERFLOW = 4,        /* The factors or a correction overflowed. */
     N3P_STAGE_BAD_PIVOT = 5,       /* A pivot was zero or, for Cholesky, not positive. */
     N3P_STAGE_STALE = 6,           /* Factoring the current matrix was cheaper than going on. */
-    N3P_STAGE_MANY_COLUMNS = 7     /* Finer factors were cheaper for so many right-hand sides. */
+    N3P_STAGE_MANY_COLUMNS = 7,    /* Finer factors were cheaper for so many right-hand sides. */
+    N3P_STAGE_INTERRUPTED = 8      /* A product or a preconditioner failed. */
 } n3p_stage_end;
 
 /* One method on one factorization. */
@@ -306,7 +308,10 @@ typedef struct {
     size_t factorizations;          /* attempts since the handle was made or reset */
     double factor_seconds;          /* their wall-clock time, those inside solves included */
     double factor_cost;             /* one factorization in steps, from operation counts */
-    uint64_t reserved[8];
+    /* The size of the factors, and the operations that make them, as far as the pattern tells. */
+    double factor_entries;
+    double factor_flops;
+    uint64_t reserved[6];
 } n3p_mplu_info;
 
 /* Fills *info. */

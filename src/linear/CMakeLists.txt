@@ -17,16 +17,17 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   endif()
 endif()
 
+n3p_add_part(krylov SOURCES iterate/bicgstab.c iterate/gmres.c)
+
 n3p_add_library(linear
   SOURCES
     ${kernels}
-    alloc.c arguments.c error.c names.c status.c
+    alloc.c api.c arguments.c error.c names.c status.c
     escalation.c estimate.c handle.c options.c parts.c refactor.c report.c solve.c
-    iterate/bicgstab.c iterate/block.c iterate/correction.c iterate/gmres.c iterate/refine.c
-    iterate/stopping.c
-    dense/blas.c dense/costs.c dense/multiply.c dense/norms.c dense/scaling.c
+    iterate/block.c iterate/correction.c iterate/refine.c iterate/stopping.c iterate/system.c
+    dense/blas.c dense/costs.c dense/dense.c dense/multiply.c dense/norms.c dense/scaling.c
     dense/factor_16_bit.c dense/factor_lapack.c dense/factors.c dense/panel.c
     dense/apply.c dense/substitution.c dense/substitution_emulated.c
     sparse/pattern.c
-  HOLDS base
+  HOLDS base krylov
   USES lapack openmp threads)

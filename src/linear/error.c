@@ -4,7 +4,7 @@
 
 static _Thread_local char last_error[N3P_MESSAGE_SIZE];
 
-void n3p_set_error(const char *format, ...)
+void n3p_private_set_error(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);

@@ -1,7 +1,6 @@
 #include "escalation.h"
 
 #include "base/precision.h"
-#include "dense/costs.h"
 #include "iterate/refine.h"
 #include "options.h"
 #include "report.h"
@@ -31,9 +30,9 @@ static n3p_status refactor(n3p_mplu *lu, n3p_precision precision, n3p_linear_rep
 /* The factorization to turn to if these factors fail, or N3P_PRECISION_AUTO for none. */
 static n3p_precision fallback(const n3p_mplu *lu)
 {
-    const n3p_precision held = lu->factors.recipe.precision;
+    const n3p_precision held = lu->op->precision;
     if (lu->stale) {
-        return n3p_starting_precision(lu, lu->A.matrix.precision);
+        return n3p_starting_precision(lu, lu->data);
     }
     return held < N3P_DOUBLE && n3p_may_escalate(&lu->options) ? n3p_next_precision(held)
                                                                : N3P_PRECISION_AUTO;
@@ -47,19 +46,18 @@ static double budget_for(const n3p_mplu *lu, size_t nrhs)
     if (next == N3P_PRECISION_AUTO) {
         return INFINITY;
     }
-    const n3p_recipe *recipe = &lu->factors.recipe;
-    const double cost =
-        n3p_factor_cost(recipe, lu->n, lu->A.matrix.precision, recipe->precision, next);
+    const double cost = lu->op->methods->cost(lu->op, lu->data, lu->op->precision, next).steps;
     return cost * (lu->stale ? 0.7 : 1) / (double)nrhs;
 }
 
 n3p_status n3p_prepare_factors(n3p_mplu *lu, const n3p_system *system, size_t nrhs,
                                n3p_linear_report *report)
 {
-    const n3p_precision held = lu->factors.recipe.precision;
+    const n3p_precision held = lu->op->precision;
     n3p_stage skipped = {held, system->options->method, N3P_STAGE_MANY_COLUMNS, 0};
     if (held < system->working && n3p_may_escalate(&lu->options) &&
-        lu->options.factor_precision == N3P_PRECISION_AUTO && n3p_too_many_columns(lu->n, nrhs)) {
+        lu->options.factor_precision == N3P_PRECISION_AUTO &&
+        lu->op->methods->too_many_columns(lu->op, nrhs)) {
         n3p_record_stage(report, skipped);
         const n3p_status status = refactor(lu, system->working, report);
         /* Without the memory for finer factors, these still serve. */
@@ -79,12 +77,16 @@ typedef struct {
     n3p_test test;
     n3p_rhs_block *block;
     n3p_linear_report *report;
+    n3p_status status; /* the operator's */
 } ascent;
 
-static n3p_stage run_stage(const ascent *a, n3p_plan plan, bool from_zero)
+static n3p_stage run_stage(ascent *a, n3p_plan plan, bool from_zero)
 {
-    n3p_resume_block(a->block, &a->system, &a->test, from_zero);
-    const n3p_stage stage = n3p_refine(&a->system, &a->test, &plan, a->block, a->report);
+    n3p_stage stage = {a->lu->op->precision, plan.method, N3P_STAGE_INTERRUPTED, 0};
+    a->status = n3p_resume_block(a->block, &a->system, &a->test, from_zero);
+    if (a->status == N3P_OK) {
+        a->status = n3p_refine(&a->system, &a->test, &plan, a->block, a->report, &stage);
+    }
     n3p_record_stage(a->report, stage);
     return stage;
 }
@@ -106,8 +108,7 @@ static void try_factors(ascent *a, size_t nrhs)
     n3p_mplu *lu = a->lu;
     const n3p_linear_options *options = a->system.options;
     const double budget = budget_for(lu, nrhs);
-    a->system.inverse.arithmetic =
-        n3p_solve_arithmetic(options, lu->factors.recipe.precision, a->system.working);
+    a->system.substitution = n3p_solve_arithmetic(options, lu->op->precision, a->system.working);
     if (options->method != N3P_METHOD_AUTO) {
         run_stage(a, (n3p_plan){options->method, INFINITY, budget}, true);
         return;
@@ -120,7 +121,7 @@ static void try_factors(ascent *a, size_t nrhs)
         const double ir_budget = fmax(blocked ? N3P_BLAS_COLUMNS * budget : budget, 8);
         run_stage(a, (n3p_plan){N3P_METHOD_IR, blocked ? SLOW_BLOCK_RATE : SLOW_RATE, ir_budget},
                   true);
-        if (settled(a->block) || !krylov_pays) {
+        if (a->status != N3P_OK || settled(a->block) || !krylov_pays) {
             return;
         }
     }
@@ -134,12 +135,13 @@ static void try_factors(ascent *a, size_t nrhs)
 static void try_double_double(ascent *a)
 {
     const n3p_linear_options *options = a->system.options;
-    if (options->method == N3P_METHOD_AUTO && n3p_may_escalate(options)) {
+    if (options->method == N3P_METHOD_AUTO && n3p_may_escalate(options) &&
+        a->lu->op->methods->finest_arithmetic == N3P_DOUBLE_DOUBLE) {
         if (options->residual_precision == N3P_PRECISION_AUTO) {
             a->system.residual = N3P_DOUBLE_DOUBLE;
         }
         if (options->product_precision == N3P_PRECISION_AUTO) {
-            a->system.product = a->system.inverse.arithmetic = N3P_DOUBLE_DOUBLE;
+            a->system.product = a->system.substitution = N3P_DOUBLE_DOUBLE;
         }
         run_stage(a, (n3p_plan){N3P_METHOD_GMRES_IR, INFINITY, INFINITY}, false);
     }
@@ -148,8 +150,9 @@ static void try_double_double(ascent *a)
 n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs_block *block,
                            n3p_linear_report *report)
 {
-    ascent a = {lu, system, n3p_test_for(system.options, lu->n, system.working), block, report};
-    for (try_factors(&a, nrhs); !settled(block); try_factors(&a, nrhs)) {
+    ascent a = {lu,    system, n3p_test_for(system.options, lu->n, system.working),
+                block, report, N3P_OK};
+    for (try_factors(&a, nrhs); a.status == N3P_OK && !settled(block); try_factors(&a, nrhs)) {
         const n3p_precision next = fallback(lu);
         if (next == N3P_PRECISION_AUTO) {
             try_double_double(&a);
@@ -163,5 +166,5 @@ n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs
             return status;
         }
     }
-    return n3p_block_status(block, &a.system, &a.test);
+    return a.status != N3P_OK ? a.status : n3p_block_status(block, &a.system, &a.test);
 }

@@ -4,7 +4,6 @@
 #include "arguments.h"
 #include "base/precision.h"
 #include "base/typed_vector.h"
-#include "dense/multiply.h"
 #include "error.h"
 #include "options.h"
 #include "solve.h"
@@ -59,14 +58,18 @@ static n3p_status estimate_norm(n3p_mplu *lu, bool transposed, double size, doub
     }
 }
 
-n3p_status n3p_mplu_condition(n3p_mplu *lu, n3p_transpose transpose, double *condition)
+n3p_status n3p_estimate_condition(n3p_mplu *lu, n3p_transpose transpose, double *condition)
 {
     n3p_status status = n3p_check_handle(lu, transpose, true);
     if (status != N3P_OK || condition == NULL) {
         return status != N3P_OK ? status : N3P_REFUSE_NULL("condition");
     }
     const bool transposed = transpose == N3P_TRANSPOSE;
-    const n3p_norm norm = n3p_norm_of(lu, transposed);
+    n3p_norm norm;
+    status = n3p_norm_of(lu, transposed, &norm);
+    if (status != N3P_OK) {
+        return status;
+    }
     const double size = size_of(norm);
     for (size_t i = 0; i < lu->n; i++) {
         lu->estimate_space[i] = 1;
@@ -81,21 +84,23 @@ n3p_status n3p_mplu_condition(n3p_mplu *lu, n3p_transpose transpose, double *con
 
 /* w = |r| + u (|A| |x| + |b|), so that the error is at most |inverse(A)| w even if the data were
  * rounded. It takes x scaled to unit norm, and b with it. */
-static void bound_residual(n3p_mplu *lu, bool transposed, double roundoff, double *b, double *x)
+static n3p_status bound_residual(n3p_mplu *lu, bool transposed, double roundoff, const double *b,
+                                 double *x)
 {
     const size_t n = lu->n;
-    const n3p_matrix A = n3p_transposed_if(transposed, lu->A.matrix);
+    const n3p_operator_methods *methods = lu->op->methods;
     double *w = memcpy(lu->estimate_space, b, n * sizeof *b);
-    n3p_subtract_product(&lu->engine, &A, N3P_DOUBLE_DOUBLE, 1, x, w);
-    for (size_t i = 0; i < n; i++) {
-        w[i] = fabs(w[i]) + roundoff * fabs(b[i]);
-        x[i] = -roundoff * fabs(x[i]);
+    double *magnitudes = lu->estimate_space + 3 * n;
+    const n3p_status status = methods->multiply(
+        lu->op, &(n3p_product){transposed, methods->finest_arithmetic, 1, x, w, NULL, magnitudes});
+    for (size_t i = 0; i < n && status == N3P_OK; i++) {
+        w[i] = fabs(w[i]) + roundoff * fabs(b[i]) + roundoff * magnitudes[i];
     }
-    n3p_subtract_magnitudes(&lu->engine, &A, x, w);
+    return status;
 }
 
-static n3p_status forward_error(n3p_mplu *lu, n3p_transpose transpose, n3p_precision type,
-                                const void *given_b, const void *given_x, double *error)
+n3p_status n3p_estimate_error(n3p_mplu *lu, n3p_transpose transpose, n3p_precision type,
+                              const void *given_b, const void *given_x, double *error)
 {
     n3p_status status = n3p_check_handle(lu, transpose, true);
     if (status != N3P_OK) {
@@ -124,14 +129,18 @@ static n3p_status forward_error(n3p_mplu *lu, n3p_transpose transpose, n3p_preci
 
     /* With ||x|| near 1 / sqrt(||A||), both x and A x are far from the ends of the range. */
     const bool transposed = transpose == N3P_TRANSPOSE;
-    const n3p_norm norm = n3p_norm_of(lu, transposed);
+    n3p_norm norm;
+    status = n3p_norm_of(lu, transposed, &norm);
+    if (status != N3P_OK) {
+        return status;
+    }
     const int exponent = -ilogb(x_norm) - n3p_norm_exponent(norm) / 2;
     n3p_vector_shift(n, exponent, b);
     n3p_vector_shift(n, exponent, x);
-    bound_residual(lu, transposed, n3p_epsilon(type), b, x);
+    status = bound_residual(lu, transposed, n3p_epsilon(type), b, x);
     const double largest = n3p_vector_max_norm(n, lu->estimate_space, NULL);
     double estimate = INFINITY;
-    if (isfinite(largest) && largest > 0) {
+    if (status == N3P_OK && isfinite(largest) && largest > 0) {
         n3p_vector_scale(n, 1 / largest, lu->estimate_space);
         status = estimate_norm(lu, transposed, size_of(norm), &estimate);
         estimate *= largest / size_of(norm) / ldexp(x_norm, exponent);
@@ -140,16 +149,4 @@ static n3p_status forward_error(n3p_mplu *lu, n3p_transpose transpose, n3p_preci
         *error = estimate;
     }
     return status;
-}
-
-n3p_status n3p_mplu_forward_error_f64(n3p_mplu *lu, n3p_transpose transpose, const double *b,
-                                      const double *x, double *error)
-{
-    return forward_error(lu, transpose, N3P_DOUBLE, b, x, error);
-}
-
-n3p_status n3p_mplu_forward_error_f32(n3p_mplu *lu, n3p_transpose transpose, const float *b,
-                                      const float *x, double *error)
-{
-    return forward_error(lu, transpose, N3P_SINGLE, b, x, error);
 }

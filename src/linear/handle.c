@@ -1,68 +1,37 @@
 /* The life of a handle. */
 #include "handle.h"
 
-#include "arguments.h"
-#include "base/memory.h"
 #include "base/precision.h"
-#include "base/threads.h"
-#include "dense/costs.h"
-#include "error.h"
 #include "iterate/krylov.h"
 #include "options.h"
-
-enum { MOST_THREADS = 1024 };
 
 /* The arrays of every solve come first, so that the rest of a large block is never touched. */
 static void lay_out(n3p_mplu *lu, n3p_arena *arena)
 {
     const size_t n = lu->n;
-    const size_t padded = n3p_round_up(n, N3P_STRIP);
-    const size_t tile = n3p_min(padded, N3P_BLAS_TILE);
-    lu->A.row_sums = n3p_take(arena, n, sizeof(double));
-    lu->factors.scaling.row = n3p_take(arena, n, sizeof(double));
-    lu->factors.scaling.column = n3p_take(arena, n, sizeof(double));
-    lu->factors.scaling.column_sums = n3p_take(arena, n, sizeof(double));
-    lu->factors.rows = n3p_take(arena, n, sizeof(size_t));
-    lu->factors.pivots = n3p_take(arena, padded, sizeof(size_t));
+    lu->op->options = &lu->options;
+    lu->op->methods->lay_out(lu->op, arena);
+    lu->block_space = n3p_take(arena, N3P_BLOCK_VECTORS * lu->op->block_width * n, sizeof(double));
     lu->estimate_space = n3p_take(arena, N3P_ESTIMATE_VECTORS * n, sizeof(double));
-    const size_t panels = lu->factors.recipe.threads > 1 ? N3P_MOST_PANELS : 1;
-    lu->engine.panel_sums = n3p_take(arena, panels * padded, sizeof(double));
-    lu->engine.columns = n3p_take(arena, lu->block_width * padded, sizeof(double));
-    lu->block_space = n3p_take(arena, N3P_BLOCK_VECTORS * lu->block_width * n, sizeof(double));
+    lu->low = n3p_take(arena, n, sizeof(double));
     lu->krylov_space = n3p_take(
         arena, n3p_krylov_space(n, n3p_min(n3p_basis_size(&lu->options, n), n)), sizeof(double));
-    lu->engine.tile = n3p_take(arena, tile * tile, sizeof(double));
-}
-
-static size_t block_width(size_t n)
-{
-    if (n < 64) {
-        return 16;
-    }
-    return n < 1024 ? 32 : N3P_MOST_COLUMNS;
 }
 
 n3p_precision n3p_starting_precision(const n3p_mplu *lu, n3p_precision data)
 {
     const n3p_precision chosen = lu->options.factor_precision != N3P_PRECISION_AUTO
                                      ? lu->options.factor_precision
-                                     : n3p_cheapest_precision(lu->engine.kernels, lu->n, data);
+                                     : lu->op->methods->cheapest_precision(lu->op, data);
     return n3p_finer(chosen, lu->needed_precision);
-}
-
-/* At small orders a second thread gains little, and can lose much to another pool's threads. */
-static size_t threads_for(const n3p_linear_options *options, size_t n)
-{
-    if (options->threads > 0) {
-        return n3p_min(options->threads, MOST_THREADS);
-    }
-    return n < N3P_THREADS_PAY_FROM ? 1 : n3p_min(n3p_default_threads(), MOST_THREADS);
 }
 
 static n3p_status allocate(n3p_mplu **lu, n3p_mplu *model)
 {
+    const size_t operator_size = model->op->methods->size;
     n3p_arena arena = {NULL, 0};
     n3p_take(&arena, 1, sizeof *model);
+    n3p_take(&arena, 1, operator_size);
     lay_out(model, &arena);
     n3p_mplu *handle = n3p_alloc_uncleared(arena.used);
     if (handle == NULL) {
@@ -72,55 +41,62 @@ static n3p_status allocate(n3p_mplu **lu, n3p_mplu *model)
     *handle = *model;
     arena = (n3p_arena){(char *)handle, 0};
     n3p_take(&arena, 1, sizeof *handle);
+    handle->op = memcpy(n3p_take(&arena, 1, operator_size), model->op, operator_size);
     lay_out(handle, &arena);
-
-    const n3p_status status =
-        n3p_reserve_factors(&handle->factors, n3p_starting_precision(handle, N3P_DOUBLE));
-    if (status == N3P_OK) {
-        *lu = handle;
-    } else {
-        n3p_free(handle);
-    }
-    return status;
+    *lu = handle;
+    return N3P_OK;
 }
 
-n3p_status n3p_create_handle(n3p_mplu **lu, size_t n, const n3p_linear_options *options,
-                             n3p_precision at_least)
+static n3p_status prepare(n3p_mplu *lu, size_t nrhs, n3p_precision type)
+{
+    const n3p_operator_methods *methods = lu->op->methods;
+    const n3p_status status = methods->analyse != NULL ? methods->analyse(lu->op) : N3P_OK;
+    if (status != N3P_OK) {
+        return status;
+    }
+    if (nrhs > 1 && lu->options.factor_precision == N3P_PRECISION_AUTO &&
+        n3p_may_escalate(&lu->options) && methods->too_many_columns(lu->op, nrhs)) {
+        lu->needed_precision = type;
+    }
+    return methods->reserve != NULL
+               ? methods->reserve(lu->op, n3p_starting_precision(lu, N3P_DOUBLE))
+               : N3P_OK;
+}
+
+n3p_status n3p_create_handle(n3p_mplu **lu, n3p_operator *model, const n3p_linear_options *options,
+                             size_t nrhs, n3p_precision type)
 {
     if (lu == NULL) {
         return N3P_REFUSE_NULL("lu");
     }
     *lu = NULL;
-    n3p_mplu model = {.n = n, .needed_precision = at_least, .block_width = block_width(n)};
+    n3p_mplu handle = {.n = model->n, .op = model};
     if (options != NULL) {
-        model.options = *options;
+        handle.options = *options;
     }
     const n3p_kernels *kernels = NULL;
-    n3p_status status = n3p_check_order(n);
+    n3p_status status = n3p_check_order(model->n);
     if (status == N3P_OK) {
-        status = n3p_check_options(&model.options, &kernels);
+        status = n3p_check_options(&handle.options, &kernels);
+    }
+    if (status == N3P_OK) {
+        handle.options.kernel = kernels->name; /* The caller's string may not last. */
+        status = n3p_check_support(&handle.options, model->methods);
+    }
+    if (status == N3P_OK) {
+        status = allocate(lu, &handle);
+    }
+    if (status == N3P_OK) {
+        status = prepare(*lu, nrhs, type);
     }
     if (status != N3P_OK) {
-        return status;
+        n3p_mplu_free(*lu);
+        *lu = NULL;
     }
-    model.engine.kernels = kernels;
-    model.options.kernel = kernels->name; /* The caller's string may not last. */
-    model.factors.n = n;
-    model.factors.recipe = (n3p_recipe){
-        .kernels = kernels,
-        .threads = threads_for(&model.options, n),
-        .strict = model.options.arithmetic == N3P_ARITHMETIC_STRICT,
-        .cholesky = model.options.structure == N3P_POSITIVE_DEFINITE,
-    };
-    return allocate(lu, &model);
+    return status;
 }
 
-n3p_status n3p_mplu_create(n3p_mplu **lu, size_t n, const n3p_linear_options *options)
-{
-    return n3p_create_handle(lu, n, options, N3P_PRECISION_AUTO);
-}
-
-n3p_status n3p_mplu_set_tolerance(n3p_mplu *lu, double tolerance)
+n3p_status n3p_set_tolerance(n3p_mplu *lu, double tolerance)
 {
     const n3p_status status = lu == NULL ? N3P_REFUSE_NULL("lu") : n3p_check_tolerance(tolerance);
     if (status == N3P_OK) {
@@ -134,7 +110,7 @@ void n3p_mplu_reset(n3p_mplu *lu)
     if (lu == NULL) {
         return;
     }
-    lu->A.matrix = (n3p_matrix){0};
+    lu->data = N3P_PRECISION_AUTO;
     lu->factored = lu->stale = lu->needed_krylov = false;
     lu->needed_precision = N3P_PRECISION_AUTO;
     lu->failure_count = lu->factorizations = 0;
@@ -143,28 +119,31 @@ void n3p_mplu_reset(n3p_mplu *lu)
 
 void n3p_mplu_free(n3p_mplu *lu)
 {
-    if (lu != NULL) {
-        n3p_free(lu->factors.storage);
-        n3p_free(lu);
+    if (lu != NULL && lu->op->methods->release != NULL) {
+        lu->op->methods->release(lu->op);
     }
+    n3p_free(lu);
 }
 
-n3p_status n3p_mplu_get_info(const n3p_mplu *lu, n3p_mplu_info *info)
+n3p_status n3p_describe_handle(const n3p_mplu *lu, n3p_mplu_info *info)
 {
     if (lu == NULL || info == NULL) {
         return N3P_REFUSE_NULL(lu == NULL ? "lu" : "info");
     }
-    const n3p_precision data = lu->A.matrix.data != NULL ? lu->A.matrix.precision : N3P_DOUBLE;
+    const n3p_precision data = lu->data != N3P_PRECISION_AUTO ? lu->data : N3P_DOUBLE;
     const n3p_precision precision =
-        lu->factored ? lu->factors.recipe.precision : n3p_starting_precision(lu, data);
+        lu->factored ? lu->op->precision : n3p_starting_precision(lu, data);
+    const n3p_cost cost = lu->op->methods->cost(lu->op, data, precision, precision);
     *info = (n3p_mplu_info){
         .n = lu->n,
         .factor_precision = precision,
-        .kernel = lu->engine.kernels->name,
-        .threads = lu->factors.recipe.threads,
+        .kernel = lu->options.kernel,
+        .threads = lu->op->threads > 0 ? lu->op->threads : 1,
         .factorizations = lu->factorizations,
         .factor_seconds = lu->factor_seconds,
-        .factor_cost = n3p_factor_cost(&lu->factors.recipe, lu->n, data, precision, precision),
+        .factor_cost = cost.steps,
+        .factor_entries = cost.entries,
+        .factor_flops = cost.flops,
     };
     return N3P_OK;
 }

@@ -3,8 +3,7 @@
 #define N3P_HANDLE_H
 
 #include "arguments.h"
-#include "dense/apply.h"
-#include "error.h"
+#include "operator.h"
 
 /* Vectors of n doubles that the error estimates keep across their solves. */
 enum { N3P_ESTIMATE_VECTORS = 4 };
@@ -15,12 +14,12 @@ enum { N3P_BLOCK_VECTORS = 4 };
 struct n3p_mplu {
     size_t n;
     n3p_linear_options options;
-    n3p_engine engine;
+    n3p_operator *op;
 
-    n3p_measured A;           /* with NULL data until there is a matrix */
+    n3p_precision data; /* the type of the matrix, or N3P_PRECISION_AUTO until there is one */
+    n3p_norm norm;
     n3p_norm transposed_norm; /* with a zero scale until a solve needs it */
 
-    n3p_factors factors;
     bool factored;
     bool stale; /* The factors are those of an earlier matrix. */
 
@@ -35,8 +34,7 @@ struct n3p_mplu {
     size_t factorizations;
     double factor_seconds;
 
-    size_t block_width;
-    double *block_space, *krylov_space, *estimate_space;
+    double *block_space, *krylov_space, *estimate_space, *low;
 };
 
 /* Checks the handle and the transpose argument, and that there is a matrix, or factors too. */
@@ -46,29 +44,41 @@ static inline n3p_status n3p_check_handle(const n3p_mplu *lu, n3p_transpose tran
     if (lu == NULL) {
         return N3P_REFUSE_NULL("lu");
     }
-    if (lu->A.matrix.data == NULL || (needs_factors && !lu->factored)) {
+    if (lu->data == N3P_PRECISION_AUTO || (needs_factors && !lu->factored)) {
         return N3P_FAIL(N3P_NOT_FACTORED, "the handle has no %s; a refactor must succeed first",
                         needs_factors ? "factors" : "matrix");
     }
     return n3p_check_transpose(transpose);
 }
 
-/* Creates a handle whose first factors will be at least this fine. */
-n3p_status n3p_create_handle(n3p_mplu **lu, size_t n, const n3p_linear_options *options,
-                             n3p_precision at_least);
+/* Creates a handle, with room for the factors that suit a first solve of nrhs columns of a type. */
+n3p_status n3p_create_handle(n3p_mplu **lu, n3p_operator *model, const n3p_linear_options *options,
+                             size_t nrhs, n3p_precision type);
+
+n3p_status n3p_set_tolerance(n3p_mplu *lu, double tolerance);
+
+n3p_status n3p_describe_handle(const n3p_mplu *lu, n3p_mplu_info *info);
 
 /* The precision of the next factorization of a matrix of that type. */
 n3p_precision n3p_starting_precision(const n3p_mplu *lu, n3p_precision data);
 
 /* Takes a new matrix, and factors it unless the old factors are to be kept. */
-n3p_status n3p_take_matrix(n3p_mplu *lu, const void *A, n3p_precision type, size_t lda,
-                           bool keep_factors);
+n3p_status n3p_take_matrix(n3p_mplu *lu, n3p_values values, bool keep_factors);
 
 /* Factors the current matrix, in finer precisions too if this one fails and the options allow. */
 n3p_status n3p_factor(n3p_mplu *lu, n3p_precision precision);
 
 /* The infinity norm of A or of its transpose. */
-n3p_norm n3p_norm_of(n3p_mplu *lu, bool transposed);
+n3p_status n3p_norm_of(n3p_mplu *lu, bool transposed, n3p_norm *norm);
+
+/* The bodies of n3p_mplu_apply_*(), _multiply_*(), _condition() and _forward_error_*(). */
+n3p_status n3p_apply_once(n3p_mplu *lu, n3p_transpose transpose, n3p_precision type, const void *r,
+                          void *z);
+n3p_status n3p_multiply_once(n3p_mplu *lu, n3p_transpose transpose, n3p_precision type,
+                             const void *x, void *y);
+n3p_status n3p_estimate_condition(n3p_mplu *lu, n3p_transpose transpose, double *condition);
+n3p_status n3p_estimate_error(n3p_mplu *lu, n3p_transpose transpose, n3p_precision type,
+                              const void *given_b, const void *given_x, double *error);
 
 static inline n3p_precision n3p_next_precision(n3p_precision precision)
 {

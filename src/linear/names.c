@@ -31,10 +31,11 @@ const char *n3p_method_name(n3p_method method)
 const char *n3p_stage_end_name(n3p_stage_end end)
 {
     static const char *const names[] = {
-        [N3P_STAGE_CONVERGED] = "converged", [N3P_STAGE_TOO_SLOW] = "too slow",
-        [N3P_STAGE_STAGNATED] = "stagnated", [N3P_STAGE_ITERATION_LIMIT] = "iteration limit",
-        [N3P_STAGE_OVERFLOW] = "overflow",   [N3P_STAGE_BAD_PIVOT] = "bad pivot",
-        [N3P_STAGE_STALE] = "stale factors", [N3P_STAGE_MANY_COLUMNS] = "many right-hand sides",
+        [N3P_STAGE_CONVERGED] = "converged",     [N3P_STAGE_TOO_SLOW] = "too slow",
+        [N3P_STAGE_STAGNATED] = "stagnated",     [N3P_STAGE_ITERATION_LIMIT] = "iteration limit",
+        [N3P_STAGE_OVERFLOW] = "overflow",       [N3P_STAGE_BAD_PIVOT] = "bad pivot",
+        [N3P_STAGE_STALE] = "stale factors",     [N3P_STAGE_MANY_COLUMNS] = "many right-hand sides",
+        [N3P_STAGE_INTERRUPTED] = "interrupted",
     };
     return NAME_OF(end, names);
 }

@@ -92,6 +92,24 @@ n3p_status n3p_check_options(const n3p_linear_options *options, const n3p_kernel
     return status == N3P_OK ? find_kernels(options, kernels) : status;
 }
 
+n3p_status n3p_check_support(const n3p_linear_options *options, const n3p_operator_methods *kind)
+{
+    const n3p_precision factors = options->factor_precision;
+    if (factors != N3P_PRECISION_AUTO && factors < kind->coarsest_factors) {
+        return N3P_FAIL(
+            N3P_UNSUPPORTED, "factor_precision is %s, but a %s handle needs at least %s",
+            n3p_precision_name(factors), kind->name, n3p_precision_name(kind->coarsest_factors));
+    }
+    const n3p_precision finest =
+        n3p_finer(options->solve_precision,
+                  n3p_finer(options->residual_precision, options->product_precision));
+    if (finest > kind->finest_arithmetic) {
+        return N3P_FAIL(N3P_UNSUPPORTED, "a %s handle has no %s arithmetic", kind->name,
+                        n3p_precision_name(finest));
+    }
+    return N3P_OK;
+}
+
 n3p_status n3p_check_precisions(const n3p_linear_options *options, n3p_precision data)
 {
     const bool residual = options->residual_precision == N3P_SINGLE;

@@ -2,10 +2,14 @@
 #ifndef N3P_OPTIONS_H
 #define N3P_OPTIONS_H
 
-#include "dense/factors.h"
+#include "kernels/kernels.h"
+#include "operator.h"
 
 /* Also finds the kernels that the options or the environment ask for. */
 n3p_status n3p_check_options(const n3p_linear_options *options, const n3p_kernels **kernels);
+
+/* Refuses precisions that this kind of operator does not have. */
+n3p_status n3p_check_support(const n3p_linear_options *options, const n3p_operator_methods *kind);
 
 n3p_status n3p_check_tolerance(double tolerance);
 

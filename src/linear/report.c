@@ -72,7 +72,7 @@ static const char *advice_for(const n3p_column *column, const n3p_system *system
         return n3p_is_single_shot(system->options->method) ? "try a method that refines"
                                                            : "raise max_iterations";
     }
-    if (system->inverse.factors->recipe.precision == N3P_DOUBLE) {
+    if (system->op->precision == N3P_DOUBLE) {
         return "A may be singular to working precision";
     }
     return "try finer factors, or let the solver escalate";
@@ -80,7 +80,7 @@ static const char *advice_for(const n3p_column *column, const n3p_system *system
 
 static n3p_status explain(const n3p_column *column, const n3p_system *system, const n3p_test *test)
 {
-    const char *factors = n3p_precision_name(system->inverse.factors->recipe.precision);
+    const char *factors = n3p_precision_name(system->op->precision);
     if (column->end == N3P_STAGE_OVERFLOW) {
         return N3P_FAIL(N3P_OVERFLOW,
                         "the solution for right-hand side %zu overflowed with %s factors; A is "

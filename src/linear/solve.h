@@ -18,4 +18,11 @@ typedef struct {
 n3p_status n3p_solve_request(n3p_mplu *lu, const n3p_linear_options *options,
                              const n3p_request *request, n3p_linear_report *report);
 
+/* Makes a handle from the model, factors A, solves, and frees the handle. */
+n3p_status n3p_solve_once(n3p_operator *model, n3p_values A, const n3p_request *request,
+                          const n3p_linear_options *options, n3p_linear_report *report);
+
+/* Fills the report of a solve that was refused before it had a handle, and returns the status. */
+n3p_status n3p_refuse_request(n3p_status status, n3p_linear_report *report);
+
 #endif

@@ -1,6 +1,6 @@
 find_package(Threads REQUIRED)
 
-add_library(n3p_test_matrices STATIC families.c matrices.c plain_lu.c reference.c system.c)
+add_library(n3p_test_matrices STATIC families.c host.c matrices.c plain_lu.c reference.c system.c)
 n3p_configure_target(n3p_test_matrices)
 target_include_directories(n3p_test_matrices PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(n3p_test_matrices PUBLIC
@@ -14,7 +14,10 @@ foreach(name automatic concurrency errors estimates factorization kernels many m
   add_linear_test(${name})
 endforeach()
 add_linear_test(allocations COUNT_ALLOCATIONS)
+add_linear_test(environment)
 add_linear_test(gmat LARGE)
+add_linear_test(krylov)
+target_include_directories(test_linear_krylov PRIVATE ${PROJECT_SOURCE_DIR}/src)
 
 foreach(name factorization sweep)
   n3p_add_test(linear_${name}_large SOURCES test_${name}.c LIBRARIES n3p_test_matrices LARGE)

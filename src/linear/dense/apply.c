@@ -5,13 +5,23 @@
 #include "double_double.h"
 #include "substitution.h"
 
+static const double *equation_scales(const n3p_inverse *inverse)
+{
+    return inverse->transposed ? inverse->factors->scaling.column : inverse->factors->scaling.row;
+}
+
+static const double *unknown_scales(const n3p_inverse *inverse)
+{
+    return inverse->transposed ? inverse->factors->scaling.row : inverse->factors->scaling.column;
+}
+
 /* What a scaled right-hand side is divided by, so that coarse arithmetic stays in range. */
 static double unit_of(const n3p_inverse *inverse, const double *v)
 {
     if (inverse->arithmetic >= N3P_DOUBLE) {
         return 1;
     }
-    const double norm = n3p_vector_max_norm(inverse->factors->n, v, n3p_equation_scales(inverse));
+    const double norm = n3p_vector_max_norm(inverse->factors->n, v, equation_scales(inverse));
     if (inverse->arithmetic == N3P_SINGLE || norm == 0) {
         return 1 / n3p_scale_to_unit(norm);
     }
@@ -25,7 +35,7 @@ static void gather(const n3p_inverse *inverse, const double *v, const double *lo
 {
     const size_t n = inverse->factors->n;
     const size_t *rows = inverse->factors->rows;
-    const double *scales = n3p_equation_scales(inverse);
+    const double *scales = equation_scales(inverse);
     void *x = n3p_columns_from(sweep->X, k * sweep->X.stride).data;
     for (size_t i = 0; i < sweep->factors.order; i++) {
         const size_t from = inverse->transposed || i >= n ? i : rows[i];
@@ -49,7 +59,7 @@ static void scatter(const n3p_inverse *inverse, const n3p_sweep *sweep, size_t k
                     double *v)
 {
     const size_t *rows = inverse->factors->rows;
-    const double *scales = n3p_unknown_scales(inverse);
+    const double *scales = unknown_scales(inverse);
     const void *x = n3p_columns_from(sweep->X, k * sweep->X.stride).data;
     for (size_t i = 0; i < inverse->factors->n; i++) {
         const size_t to = inverse->transposed ? rows[i] : i;

@@ -12,12 +12,6 @@ typedef struct {
     bool cholesky;
 } n3p_recipe;
 
-/* N3P_STAGE_CONVERGED for success, or else N3P_STAGE_OVERFLOW or N3P_STAGE_BAD_PIVOT. */
-typedef struct {
-    n3p_stage_end end;
-    size_t column; /* at or near which it failed */
-} n3p_outcome;
-
 typedef struct {
     /* The bytes of storage that `factor` needs. */
     size_t (*storage)(const n3p_recipe *recipe, size_t n);

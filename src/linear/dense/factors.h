@@ -22,9 +22,6 @@ typedef struct {
     n3p_norm norm;
 } n3p_measured;
 
-/* How A is brought into the factors' range. */
-typedef enum { N3P_FIT_NOTHING, N3P_FIT_NORM, N3P_FIT_ROWS_AND_COLUMNS } n3p_fit;
-
 /* Grows the storage to hold factors of that precision. On failure the old ones are intact. */
 n3p_status n3p_reserve_factors(n3p_factors *factors, n3p_precision precision);
 

@@ -3,6 +3,7 @@
 #define N3P_MATRIX_H
 
 #include "linear/kernels/kernels.h"
+#include "linear/operator.h"
 
 typedef struct {
     const void *data;
@@ -28,9 +29,6 @@ enum { N3P_MOST_PANELS = 32 };
 
 /* Entries that BLAS cannot read are unpacked for it in squares of this order. */
 enum { N3P_BLAS_TILE = 256 };
-
-/* From this many columns on, level-3 BLAS beats one pass over the matrix for each. */
-enum { N3P_BLAS_COLUMNS = 8 };
 
 static inline n3p_matrix n3p_transposed_if(bool transpose, n3p_matrix A)
 {

@@ -112,8 +112,8 @@ static void run(const n3p_engine *engine, const n3p_matrix *A, product_kind kind
     }
 }
 
-static void subtract_compensated(const n3p_engine *engine, const n3p_matrix *A, const double *x,
-                                 double *y, double *low)
+void n3p_subtract_compensated(const n3p_engine *engine, const n3p_matrix *A, const double *x,
+                              double *y, double *low)
 {
     memset(low, 0, A->order * sizeof *low);
     run(engine, A, COMPENSATED, x, y, low);
@@ -153,24 +153,8 @@ void n3p_subtract_product(const n3p_engine *engine, const n3p_matrix *A, n3p_pre
         n3p_vector_read(n * count, N3P_SINGLE, Y32.data, 0, Y);
     } else {
         for (size_t k = 0; k < count; k++) {
-            subtract_compensated(engine, A, X + k * n, Y + k * n, engine->columns);
+            n3p_subtract_compensated(engine, A, X + k * n, Y + k * n, engine->columns);
         }
-    }
-}
-
-void n3p_multiply(const n3p_engine *engine, const n3p_matrix *A, n3p_precision arithmetic,
-                  double *x, double *y, double *low)
-{
-    const size_t n = A->order;
-    memset(y, 0, n * sizeof *y);
-    if (arithmetic == N3P_DOUBLE_DOUBLE) {
-        subtract_compensated(engine, A, x, y, low);
-        n3p_vector_scale(n, -1, low);
-    } else {
-        n3p_subtract_product(engine, A, arithmetic, 1, x, y);
-    }
-    for (size_t i = 0; i < n; i++) {
-        y[i] = 0 - y[i]; /* Negation would turn every zero into -0. */
     }
 }
 

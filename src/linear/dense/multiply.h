@@ -8,9 +8,9 @@
 void n3p_subtract_product(const n3p_engine *engine, const n3p_matrix *A, n3p_precision arithmetic,
                           size_t count, double *X, double *Y);
 
-/* y = A x. In double-double, `low` takes what y cannot hold. */
-void n3p_multiply(const n3p_engine *engine, const n3p_matrix *A, n3p_precision arithmetic,
-                  double *x, double *y, double *low);
+/* y -= A x in double-double, where `low` takes what y cannot hold. */
+void n3p_subtract_compensated(const n3p_engine *engine, const n3p_matrix *A, const double *x,
+                              double *y, double *low);
 
 /* y -= |A| x */
 void n3p_subtract_magnitudes(const n3p_engine *engine, const n3p_matrix *A, const double *x,

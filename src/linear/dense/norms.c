@@ -50,8 +50,3 @@ n3p_status n3p_check_symmetry(const n3p_engine *engine, const n3p_matrix *A, con
     }
     return N3P_OK;
 }
-
-int n3p_norm_exponent(n3p_norm norm)
-{
-    return norm.value > 0 ? ilogb(norm.value) - ilogb(norm.scale) : 0;
-}

@@ -4,12 +4,6 @@
 
 #include "matrix.h"
 
-/* ||A|| = value / scale. The scale is 1 unless the norm of finite entries overflows. */
-typedef struct {
-    double value;
-    double scale;
-} n3p_norm;
-
 /* The infinity norm, and row_sums[i] = scale * sum of |A(i, j)|. */
 n3p_status n3p_measure_rows(const n3p_engine *engine, const n3p_matrix *A, double *row_sums,
                             n3p_norm *norm);
@@ -18,8 +12,5 @@ n3p_status n3p_measure_rows(const n3p_engine *engine, const n3p_matrix *A, doubl
  * was filled. */
 n3p_status n3p_check_symmetry(const n3p_engine *engine, const n3p_matrix *A, const double *row_sums,
                               n3p_norm norm);
-
-/* The exponent of ||A||, which may lie outside the range of double. */
-int n3p_norm_exponent(n3p_norm norm);
 
 #endif

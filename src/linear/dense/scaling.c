@@ -3,35 +3,6 @@
 #include "base/precision.h"
 #include "base/typed_vector.h"
 
-void n3p_scale_uniformly(n3p_scaling *scaling, size_t n, n3p_norm norm, int reach)
-{
-    double factor = 1;
-    const int exponent = n3p_norm_exponent(norm);
-    if (exponent > reach || exponent < -reach) {
-        const int change = (exponent > 0 ? reach : -reach) - exponent;
-        factor = smaller(ldexp(1, change), 0x1p1023);
-    }
-    for (size_t i = 0; i < n; i++) {
-        scaling->row[i] = factor;
-        scaling->column[i] = 1;
-    }
-    scaling->kind = N3P_SCALING_UNIFORM;
-    scaling->size = 1;
-    scaling->shift = 0;
-}
-
-void n3p_scale_two_sided(n3p_scaling *scaling, size_t n, const double *row_sums, n3p_norm norm,
-                         double size)
-{
-    /* Equal row sums minimize the condition number in the infinity norm (van der Sluis). */
-    for (size_t i = 0; i < n; i++) {
-        scaling->row[i] = n3p_scale_to_unit(row_sums[i] / norm.scale) / 2;
-    }
-    scaling->kind = N3P_SCALING_TWO_SIDED;
-    scaling->size = size;
-    scaling->shift = 0;
-}
-
 size_t n3p_scale_symmetrically(n3p_scaling *scaling, const n3p_matrix *A, double size)
 {
     scaling->kind = N3P_SCALING_SYMMETRIC;
@@ -90,13 +61,5 @@ void n3p_load_column(n3p_scaling *scaling, const n3p_kernels *kernels, const n3p
     if (scaling->kind == N3P_SCALING_SYMMETRIC) {
         const double diagonal = n3p_round(precision, scaling->size + scaling->shift);
         n3p_vector_write(1, &diagonal, n3p_finer(precision, N3P_SINGLE), out, j - first);
-    }
-}
-
-void n3p_finish_scaling(n3p_scaling *scaling, size_t n)
-{
-    /* The 1-norm comes free with the columns. The infinity norm would cost another pass. */
-    if (scaling->kind != N3P_SCALING_UNIFORM) {
-        scaling->norm = n3p_vector_max_norm(n, scaling->column_sums, NULL);
     }
 }

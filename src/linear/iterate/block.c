@@ -2,7 +2,6 @@
 
 #include "base/precision.h"
 #include "base/typed_vector.h"
-#include "linear/dense/multiply.h"
 
 /* The least shift that leaves b and x, which is about b / ||A||, room for the residual below and
  * the condition number above. */
@@ -83,8 +82,8 @@ void n3p_retire_finished(n3p_rhs_block *block)
     }
 }
 
-static void restart(n3p_rhs_block *block, size_t k, const n3p_system *system, const n3p_test *test,
-                    bool from_zero)
+static n3p_status restart(n3p_rhs_block *block, size_t k, const n3p_system *system,
+                          const n3p_test *test, bool from_zero)
 {
     const size_t n = block->n;
     n3p_column *column = &block->columns[k];
@@ -95,14 +94,18 @@ static void restart(n3p_rhs_block *block, size_t k, const n3p_system *system, co
         memset(x, 0, n * sizeof *x);
     } else {
         memcpy(x, block->best + k * n, n * sizeof *x);
-        n3p_subtract_product(system->inverse.engine, &system->A, system->residual, 1, x, r);
+        const n3p_status status = n3p_subtract_from_residuals(system, 1, x, r);
+        if (status != N3P_OK) {
+            return status;
+        }
     }
     column->latest = n3p_grade_iterate(system, test, column->b_norm, x, r, INFINITY);
     column->latest_is_best = !from_zero;
+    return N3P_OK;
 }
 
-void n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_test *test,
-                      bool from_zero)
+n3p_status n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_test *test,
+                            bool from_zero)
 {
     for (size_t k = 0; k < block->count; k++) {
         n3p_column *column = &block->columns[k];
@@ -111,11 +114,15 @@ void n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_
         column->latest.correction = INFINITY;
         const bool worthless = from_zero || column->best.residual >= column->b_norm;
         if (!column->finished && (worthless || !column->latest_is_best)) {
-            restart(block, k, system, test, worthless);
+            const n3p_status status = restart(block, k, system, test, worthless);
+            if (status != N3P_OK) {
+                return status;
+            }
         }
     }
     block->active = block->count;
     n3p_retire_finished(block);
+    return N3P_OK;
 }
 
 void n3p_round_iterate(const n3p_rhs_block *block, size_t k, n3p_precision working)

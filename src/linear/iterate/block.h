@@ -30,8 +30,8 @@ void n3p_load_block(n3p_rhs_block *block, const n3p_system *system, double *spac
 void n3p_store_block(const n3p_rhs_block *block, n3p_precision type, void *X, size_t ldx);
 
 /* Activates the columns that have not passed, from their best iterates or from zero. */
-void n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_test *test,
-                      bool from_zero);
+n3p_status n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_test *test,
+                            bool from_zero);
 
 /* Moves finished columns behind the active ones. */
 void n3p_retire_finished(n3p_rhs_block *block);

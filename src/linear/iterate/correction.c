@@ -2,54 +2,68 @@
 
 #include "base/precision.h"
 #include "base/vector.h"
-#include "linear/dense/multiply.h"
+#include "krylov.h"
 #include "linear/options.h"
 
 /* The Krylov method sees vectors of unit size, and A and the factors see them at their true size,
  * `unit` times that, so neither leaves its range. */
 typedef struct {
-    const n3p_system *system;
-    n3p_inverse inverse;
+    n3p_system system;
+    double *low; /* for a double-double product, or NULL */
     double unit;
 } preconditioned;
 
-/* Returns the low parts of a double-double product, kept clear of the triangular solves' scratch.
- */
-static double *multiply(const preconditioned *p, double *z, double *w)
-{
-    const n3p_engine *engine = p->inverse.engine;
-    double *low = engine->columns + 2 * n3p_round_up(p->system->n, N3P_STRIP);
-    n3p_multiply(engine, &p->system->A, p->system->product, z, w, low);
-    return p->system->product == N3P_DOUBLE_DOUBLE ? low : NULL;
-}
-
-static void apply_left(const void *context, const double *v, double *z, double *w)
+static n3p_status restore_size(void *context, const double *v, double *z)
 {
     const preconditioned *p = context;
-    const size_t n = p->system->n;
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < p->system.n; i++) {
         z[i] = v[i] * p->unit;
     }
-    const double *low = multiply(p, z, w);
-    n3p_apply_inverse(&p->inverse, 1, w, low);
-    n3p_vector_scale(n, 1 / p->unit, w);
+    return N3P_OK;
+}
+
+/* The operator only reads z, but BLAS descriptors have no const form. */
+static n3p_status multiply(const preconditioned *p, const double *z, double *w)
+{
+    const union {
+        const double *given;
+        double *plain;
+    } x = {z};
+    return n3p_multiply(&p->system, x.plain, w, p->low);
+}
+
+static n3p_status multiply_left(void *context, const double *z, double *w)
+{
+    const preconditioned *p = context;
+    n3p_status status = multiply(p, z, w);
+    if (status == N3P_OK) {
+        status = n3p_apply_factors(&p->system, 1, w, p->low);
+        n3p_vector_scale(p->system.n, 1 / p->unit, w);
+    }
+    return status;
 }
 
 /* The residual is minimized in the units of the factored matrix, where the factors are good. */
-static void apply_right(const void *context, const double *v, double *z, double *w)
+static n3p_status precondition_right(void *context, const double *v, double *z)
 {
     const preconditioned *p = context;
-    const size_t n = p->system->n;
-    const double *scales = n3p_equation_scales(&p->inverse);
-    for (size_t i = 0; i < n; i++) {
+    const double *scales = n3p_equation_scales(&p->system);
+    for (size_t i = 0; i < p->system.n; i++) {
         z[i] = v[i] * p->unit / scales[i];
     }
-    n3p_apply_inverse(&p->inverse, 1, z, NULL);
-    multiply(p, z, w);
+    return n3p_apply_factors(&p->system, 1, z, NULL);
+}
+
+static n3p_status multiply_right(void *context, const double *z, double *w)
+{
+    const preconditioned *p = context;
+    const double *scales = n3p_equation_scales(&p->system);
+    const n3p_status status = multiply(p, z, w);
     const double to_unit = 1 / p->unit;
-    for (size_t i = 0; i < n; i++) {
+    for (size_t i = 0; i < p->system.n; i++) {
         w[i] = w[i] * scales[i] * to_unit;
     }
+    return status;
 }
 
 static double reduction_for(const n3p_system *system, bool left, double needed_cut)
@@ -64,44 +78,60 @@ static double reduction_for(const n3p_system *system, bool left, double needed_c
     return larger(smaller(needed_cut / 2, 0.1), n3p_epsilon(system->product));
 }
 
-n3p_krylov_result n3p_krylov_correction(const n3p_system *system, double needed_cut, double budget,
-                                        double *r)
+static n3p_correction iterate(preconditioned *p, double needed_cut, double budget, double *r)
+{
+    const n3p_system *system = &p->system;
+    const n3p_method method = system->options->method;
+    const bool left = n3p_is_left_preconditioned(method);
+    const bool bicgstab = method == N3P_METHOD_BICGSTAB || method == N3P_METHOD_BICGSTAB_IR;
+    const size_t limit = n3p_min(n3p_basis_size(system->options, system->n), SIZE_MAX / 2);
+    const n3p_krylov krylov = {
+        .n = system->n,
+        .multiply = left ? multiply_left : multiply_right,
+        .precondition = left ? restore_size : precondition_right,
+        .context = p,
+        .tolerance = reduction_for(system, left, needed_cut),
+        .budget = bicgstab ? 2 * limit : limit,
+        .basis = limit,
+        .space = system->krylov_space,
+        .as_published = true,
+        .rounding = method == N3P_METHOD_AUTO ? N3P_DOUBLE : system->working,
+        .horizon = budget,
+    };
+    const n3p_krylov_result result = bicgstab ? n3p_bicgstab(&krylov, r) : n3p_gmres(&krylov, r);
+    const n3p_stage_end end =
+        result.end == N3P_KRYLOV_TOO_SLOW ? N3P_STAGE_TOO_SLOW : N3P_STAGE_CONVERGED;
+    return (n3p_correction){result.iterations, result.products,
+                            result.end == N3P_KRYLOV_NOT_FINITE ? N3P_STAGE_OVERFLOW : end,
+                            result.status};
+}
+
+n3p_correction n3p_krylov_correction(const n3p_system *system, double needed_cut, double budget,
+                                     double *r)
 {
     const size_t n = system->n;
-    const n3p_linear_options *options = system->options;
-    const bool left = n3p_is_left_preconditioned(options->method);
-    preconditioned p = {system, system->inverse, 1};
-    if (options->product_precision != N3P_PRECISION_AUTO) {
-        p.inverse.arithmetic = n3p_finer(system->product, p.inverse.factors->recipe.precision);
+    const bool left = n3p_is_left_preconditioned(system->options->method);
+    preconditioned p = {*system, system->product == N3P_DOUBLE_DOUBLE ? system->low : NULL, 1};
+    if (system->options->product_precision != N3P_PRECISION_AUTO) {
+        p.system.substitution = n3p_finer(system->product, system->op->precision);
     }
+    n3p_correction correction = {0, 0, N3P_STAGE_CONVERGED, N3P_OK};
     if (left) {
-        n3p_apply_inverse(&p.inverse, 1, r, NULL);
+        correction.status = n3p_apply_factors(&p.system, 1, r, NULL);
     } else {
-        const double *scales = n3p_equation_scales(&p.inverse);
+        const double *scales = n3p_equation_scales(system);
         for (size_t i = 0; i < n; i++) {
             r[i] *= scales[i];
         }
     }
     const double size = n3p_vector_max_norm(n, r, NULL);
-    n3p_krylov_result result = {0, 0, isfinite(size) ? N3P_STAGE_CONVERGED : N3P_STAGE_OVERFLOW};
-    if (isfinite(size) && size > 0) {
+    if (!isfinite(size)) {
+        correction.end = N3P_STAGE_OVERFLOW;
+    } else if (correction.status == N3P_OK && size > 0) {
         p.unit = 1 / n3p_scale_to_unit(size);
         n3p_vector_scale(n, 1 / p.unit, r);
-        const n3p_krylov krylov = {
-            .n = n,
-            .apply = left ? apply_left : apply_right,
-            .context = &p,
-            .kernels = p.inverse.engine->kernels,
-            .precision = options->method == N3P_METHOD_AUTO ? N3P_DOUBLE : system->working,
-            .limit = n3p_basis_size(options, n),
-            .reduction = reduction_for(system, left, needed_cut),
-            .budget = budget,
-            .space = system->krylov_space,
-        };
-        const bool bicgstab =
-            options->method == N3P_METHOD_BICGSTAB || options->method == N3P_METHOD_BICGSTAB_IR;
-        result = bicgstab ? n3p_bicgstab(&krylov, r) : n3p_gmres(&krylov, r);
+        correction = iterate(&p, needed_cut, budget, r);
     }
-    result.products += left;
-    return result;
+    correction.steps += left;
+    return correction;
 }

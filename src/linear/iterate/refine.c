@@ -3,7 +3,6 @@
 #include "base/precision.h"
 #include "base/vector.h"
 #include "correction.h"
-#include "linear/dense/multiply.h"
 #include "linear/options.h"
 #include "linear/report.h"
 
@@ -29,15 +28,14 @@ static double needed_cut(const refinement *run, const n3p_column *column)
 }
 
 /* A backward error test needs the size of x before it can say when a Krylov run is done. */
-static n3p_krylov_result correct_column(const refinement *run, size_t k)
+static n3p_correction correct_column(const refinement *run, size_t k)
 {
     const n3p_system *system = run->system;
     const n3p_column *column = &run->block->columns[k];
     double *r = run->block->R + k * system->n;
     if (system->options->method == N3P_METHOD_AUTO && column->latest.solution == 0 &&
         run->test->kind == N3P_STOP_BACKWARD_ERROR && run->iterations == 0) {
-        n3p_apply_inverse(&system->inverse, 1, r, NULL);
-        return (n3p_krylov_result){0, 1, N3P_STAGE_CONVERGED};
+        return (n3p_correction){0, 1, N3P_STAGE_CONVERGED, n3p_apply_factors(system, 1, r, NULL)};
     }
     double cut = needed_cut(run, column);
     if (column->latest.solution == 0 && run->test->kind == N3P_STOP_BACKWARD_ERROR) {
@@ -46,23 +44,23 @@ static n3p_krylov_result correct_column(const refinement *run, size_t k)
     return n3p_krylov_correction(system, cut, run->plan->budget, r);
 }
 
-/* Overwrites each active residual with its correction, and returns the Krylov iterations. */
-static size_t solve_for_corrections(refinement *run)
+/* Overwrites each active residual with its correction. */
+static n3p_status solve_for_corrections(refinement *run, size_t *krylov_iterations)
 {
     n3p_rhs_block *block = run->block;
     if (is_stationary(run->plan->method)) {
-        n3p_apply_inverse(&run->system->inverse, block->active, block->R, NULL);
         run->steps += block->active;
-        return 0;
+        return n3p_apply_factors(run->system, block->active, block->R, NULL);
     }
-    size_t iterations = 0;
-    for (size_t k = 0; k < block->active; k++) {
-        const n3p_krylov_result result = correct_column(run, k);
-        block->columns[k].end = result.end;
-        iterations += result.iterations;
-        run->steps += result.products;
+    n3p_status status = N3P_OK;
+    for (size_t k = 0; k < block->active && status == N3P_OK; k++) {
+        const n3p_correction correction = correct_column(run, k);
+        block->columns[k].end = correction.end;
+        *krylov_iterations += correction.iterations;
+        run->steps += correction.steps;
+        status = correction.status;
     }
-    return iterations;
+    return status;
 }
 
 static void update_solutions(const refinement *run, double *correction_norms)
@@ -76,13 +74,11 @@ static void update_solutions(const refinement *run, double *correction_norms)
     }
 }
 
-static void compute_residuals(const refinement *run)
+static n3p_status compute_residuals(const refinement *run)
 {
-    const n3p_system *system = run->system;
     const n3p_rhs_block *block = run->block;
     memcpy(block->R, block->B, block->active * block->n * sizeof *block->R);
-    n3p_subtract_product(system->inverse.engine, &system->A, system->residual, block->active,
-                         block->X, block->R);
+    return n3p_subtract_from_residuals(run->system, block->active, block->X, block->R);
 }
 
 static bool improves_on_best(const refinement *run, const n3p_column *column, const n3p_grade *now)
@@ -167,28 +163,40 @@ static void judge_column(const refinement *run, size_t k, double correction_norm
 }
 
 /* Algorithm IR of Kelley, "Using MultiPrecisionArrays.jl", on every active column at once. */
-n3p_stage n3p_refine(const n3p_system *system, const n3p_test *test, const n3p_plan *plan,
-                     n3p_rhs_block *block, n3p_linear_report *report)
+static n3p_status iterate(refinement *run, n3p_linear_report *report)
 {
-    refinement run = {system, test, plan, block, block->active, 0, 0};
+    n3p_rhs_block *block = run->block;
     double correction_norms[N3P_MOST_COLUMNS];
     while (block->active > 0) {
         const size_t active = block->active;
-        const size_t krylov_iterations = solve_for_corrections(&run);
-        update_solutions(&run, correction_norms);
-        compute_residuals(&run);
-        run.iterations++;
+        size_t krylov_iterations = 0;
+        n3p_status status = solve_for_corrections(run, &krylov_iterations);
+        if (status == N3P_OK) {
+            update_solutions(run, correction_norms);
+            status = compute_residuals(run);
+        }
+        if (status != N3P_OK) {
+            return status;
+        }
+        run->iterations++;
         for (size_t k = 0; k < active; k++) {
-            judge_column(&run, k, correction_norms[k]);
+            judge_column(run, k, correction_norms[k]);
         }
         n3p_record_iteration(report, block, krylov_iterations);
         n3p_retire_finished(block);
     }
+    return N3P_OK;
+}
 
-    n3p_stage stage = {system->inverse.factors->recipe.precision, plan->method, N3P_STAGE_CONVERGED,
-                       run.steps};
+n3p_status n3p_refine(const n3p_system *system, const n3p_test *test, const n3p_plan *plan,
+                      n3p_rhs_block *block, n3p_linear_report *report, n3p_stage *stage)
+{
+    refinement run = {system, test, plan, block, block->active, 0, 0};
+    const n3p_status status = iterate(&run, report);
+    *stage = (n3p_stage){system->op->precision, plan->method,
+                         status == N3P_OK ? N3P_STAGE_CONVERGED : N3P_STAGE_INTERRUPTED, run.steps};
     for (size_t k = 0; k < block->count; k++) {
-        stage.end = block->columns[k].end > stage.end ? block->columns[k].end : stage.end;
+        stage->end = block->columns[k].end > stage->end ? block->columns[k].end : stage->end;
     }
-    return stage;
+    return status;
 }

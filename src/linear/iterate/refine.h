@@ -10,8 +10,9 @@ typedef struct {
     double budget;       /* in steps for each column; a stage that would take more ends */
 } n3p_plan;
 
-/* Refines the active columns, and adds its counts and history to the report. */
-n3p_stage n3p_refine(const n3p_system *system, const n3p_test *test, const n3p_plan *plan,
-                     n3p_rhs_block *block, n3p_linear_report *report);
+/* Refines the active columns, and adds its counts and history to the report. The status is the
+ * operator's; how refinement went is in *stage. */
+n3p_status n3p_refine(const n3p_system *system, const n3p_test *test, const n3p_plan *plan,
+                      n3p_rhs_block *block, n3p_linear_report *report, n3p_stage *stage);
 
 #endif

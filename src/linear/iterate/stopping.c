@@ -35,11 +35,11 @@ static double ratio(double a, double b)
 static double scaled_backward_error(const n3p_system *system, const n3p_grade *grade,
                                     const double *x)
 {
-    const n3p_scaling *scaling = &system->inverse.factors->scaling;
+    const n3p_scaling *scaling = system->op->scaling;
     if (scaling->kind == N3P_SCALING_UNIFORM) {
         return grade->backward_error;
     }
-    const double *scales = n3p_unknown_scales(&system->inverse);
+    const double *scales = n3p_unknown_scales(system);
     double largest = 0;
     for (size_t i = 0; i < system->n; i++) {
         largest = larger(largest, fabs(x[i]) / scales[i]);
@@ -51,7 +51,7 @@ static double scaled_backward_error(const n3p_system *system, const n3p_grade *g
  * leaves b nearly whole. */
 static double excess_over_b(const n3p_system *system, const n3p_grade *grade, double b_norm)
 {
-    const bool coarse = system->inverse.factors->recipe.precision < system->working;
+    const bool coarse = system->op->precision < system->working;
     return coarse ? ratio(grade->residual, b_norm / 100) : 0;
 }
 
@@ -63,7 +63,7 @@ n3p_grade n3p_grade_iterate(const n3p_system *system, const n3p_test *test, doub
         .residual = n3p_vector_max_norm(n, r, NULL),
         .solution = n3p_vector_max_norm(n, x, NULL),
         .correction = correction,
-        .scaled_residual = n3p_vector_max_norm(n, r, n3p_equation_scales(&system->inverse)),
+        .scaled_residual = n3p_vector_max_norm(n, r, n3p_equation_scales(system)),
     };
     if (!isfinite(grade.solution) || !isfinite(grade.residual)) {
         grade.residual = grade.backward_error = INFINITY;
