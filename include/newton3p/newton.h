@@ -303,11 +303,13 @@ typedef struct {
     size_t wrong_entries;    /* those off by more than the differences' own error explains */
     int transposed;          /* nonzero if J is wrong and its transpose is right */
     char message[N3P_MESSAGE_SIZE];
-    uint64_t reserved[8];
+    size_t missed_entries; /* those that a band or pattern leaves out; (row, column) is one */
+    uint64_t reserved[7];
 } n3p_jacobian_check;
 
 /* Compares each Jacobian callback with finite differences at x, within the bounds, and returns
  * N3P_OK or N3P_JACOBIAN_MISMATCH unless it could not. Choose an x with no special structure.
+ * A band or pattern is first checked for entries that it misses, and needs no callback for that.
  * Only typical_x and jacobian_form are read from the options; check may be NULL. */
 N3P_API n3p_status n3p_check_jacobian(const n3p_problem *problem, const double *x,
                                       const n3p_options *options, n3p_jacobian_check *check);

@@ -1,6 +1,6 @@
 n3p_add_library(newton3p
   SOURCES
-    arguments.c call.c checker.c iteration.c options.c report.c sizes.c solver.c walk.c
+    arguments.c call.c iteration.c options.c report.c sizes.c solver.c walk.c
     jacobian/differences.c jacobian/entries.c jacobian/evaluation.c jacobian/factors.c
     jacobian/forcing.c jacobian/improvement.c jacobian/jacobian.c jacobian/products.c
     jacobian/reuse.c jacobian/stored.c jacobian/updates.c
@@ -10,5 +10,6 @@ n3p_add_library(newton3p
   LAYERS linear
   BORROWS base)
 
+add_subdirectory(checker)
 add_subdirectory(jacobian/pattern)
 add_subdirectory(anderson)

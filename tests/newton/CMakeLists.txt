@@ -28,4 +28,6 @@ foreach(name colouring discovery)
   target_include_directories(test_newton_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
 endforeach()
 
-add_newton_test(find_pattern COUNT_ALLOCATIONS)
+foreach(name checker_forms find_pattern)
+  add_newton_test(${name} COUNT_ALLOCATIONS)
+endforeach()
