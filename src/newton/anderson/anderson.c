@@ -30,7 +30,7 @@ static bool uses_residual_test(const solve *s)
 
 static void lay_out(solve *s, n3p_arena *arena)
 {
-    n3p_walk_lay_out(&s->walk, s->options.depth, arena);
+    n3p_mixing_lay_out(&s->walk, s->options.depth, arena);
     if (!uses_residual_test(s)) {
         n3p_scales_lay_out(&s->scales, s->walk.n, &s->options, arena);
         n3p_error_test_lay_out(&s->test, s->walk.n, &s->options, arena);
@@ -173,7 +173,7 @@ static n3p_status iterate_to_small_error(solve *s)
 
 static n3p_status iterate(solve *s)
 {
-    n3p_status status = n3p_walk_start(&s->walk, s->best_x);
+    n3p_status status = n3p_mixing_start(&s->walk, s->best_x);
     if (status == N3P_OK) {
         status = record(s, NULL);
     }

@@ -11,7 +11,7 @@
 /* A step that G refuses is quartered so many times. */
 enum { MOST_CUTS = 20 };
 
-void n3p_walk_lay_out(n3p_walk *w, size_t depth, n3p_arena *arena)
+void n3p_mixing_lay_out(n3p_walk *w, size_t depth, n3p_arena *arena)
 {
     double **const vectors[] = {&w->here.x, &w->here.g,  &w->other.x, &w->other.g,
                                 &w->f,      &w->work[0], &w->work[1], &w->weights};
@@ -95,7 +95,7 @@ void n3p_walk_jump(n3p_walk *w)
     measure(w);
 }
 
-n3p_status n3p_walk_start(n3p_walk *w, const double *x)
+n3p_status n3p_mixing_start(n3p_walk *w, const double *x)
 {
     memcpy(w->other.x, x, w->n * sizeof *x);
     clip(w, w->other.x);

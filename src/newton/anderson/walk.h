@@ -35,9 +35,9 @@ typedef struct {
 } n3p_walk;
 
 /* The caller has set the first group of fields. */
-void n3p_walk_lay_out(n3p_walk *w, size_t depth, n3p_arena *arena);
+void n3p_mixing_lay_out(n3p_walk *w, size_t depth, n3p_arena *arena);
 
-n3p_status n3p_walk_start(n3p_walk *w, const double *x);
+n3p_status n3p_mixing_start(n3p_walk *w, const double *x);
 
 /* Puts Anderson's next point, within the bounds, in other.x. False if that is where we are. */
 bool n3p_walk_plan(n3p_walk *w);
