@@ -16,6 +16,7 @@ add_example(replace_dgesv replace_dgesv.c newton3p::linear PkgConfig::N3P_LAPACK
 add_example(own_jacobian own_jacobian.c newton3p::newton3p)
 add_example(bounds bounds.c newton3p::newton3p)
 add_example(time_stepping time_stepping.c newton3p::newton3p)
+add_example(steady_state steady_state.c newton3p::newton3p)
 add_example(fixed_point fixed_point.c newton3p::newton3p)
 if(N3P_WITH_FFTW)
   add_example(continuation continuation.c newton3p::problems)
