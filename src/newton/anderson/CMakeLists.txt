@@ -1,2 +1,2 @@
 target_sources(n3p_newton3p_objects PRIVATE
-  anderson.c arguments.c history.c scales.c stopping.c walk.c)
+  anderson.c arguments.c history.c mixer.c scales.c stopping.c)

@@ -85,26 +85,26 @@ static bool start_shows_unlike_sizes(size_t n, const double *x)
     return least > 0 && most > out_of_sight * least;
 }
 
-static bool has_lost_sight(const n3p_scales *s, const n3p_walk *w)
+static bool has_lost_sight(const n3p_scales *s, const n3p_mixer *m)
 {
-    const double overall = larger(w->weighted_f / w->weighted_size, DBL_EPSILON);
-    return n3p_scales_distance(s, w->here.x, w->here.g) > out_of_sight * overall;
+    const double overall = larger(m->weighted_f / m->weighted_size, DBL_EPSILON);
+    return n3p_scales_distance(s, m->here.x, m->here.g) > out_of_sight * overall;
 }
 
-n3p_status n3p_scales_look_aside(n3p_scales *s, n3p_walk *w, uint64_t direction, double distance)
+n3p_status n3p_scales_look_aside(n3p_scales *s, n3p_mixer *m, uint64_t direction, double distance)
 {
     n3p_vector_fill(s->n, s->terms, 0);
-    n3p_scales_refresh(s, w->here.x);
-    const n3p_status status = n3p_walk_look_aside(w, direction, distance, s->size);
+    n3p_scales_refresh(s, m->here.x);
+    const n3p_status status = n3p_mixer_look_aside(m, direction, distance, s->size);
     if (status == N3P_OK) {
-        n3p_scales_note_response(s, w->here.g, w->other.g, distance);
+        n3p_scales_note_response(s, m->here.g, m->other.g, distance);
     }
     return status;
 }
 
-n3p_status n3p_scales_follow(n3p_scales *s, n3p_walk *w, size_t iteration)
+n3p_status n3p_scales_follow(n3p_scales *s, n3p_mixer *m, size_t iteration)
 {
-    const double *x = w->here.x;
+    const double *x = m->here.x;
     if (iteration == 0) {
         n3p_vector_fill(s->n, s->peak, 0);
         n3p_vector_fill(s->n, s->terms, 0);
@@ -115,25 +115,25 @@ n3p_status n3p_scales_follow(n3p_scales *s, n3p_walk *w, size_t iteration)
     }
     const bool unlike_start = iteration == 0 && !s->typical && start_shows_unlike_sizes(s->n, x);
     if (!unlike_start) {
-        if (iteration < s->next_review || !(w->weighted_f < nearly_settled * w->weighted_size)) {
+        if (iteration < s->next_review || !(m->weighted_f < nearly_settled * m->weighted_size)) {
             return N3P_OK;
         }
         n3p_scales_refresh(s, x);
-        if (!has_lost_sight(s, w)) {
+        if (!has_lost_sight(s, m)) {
             return N3P_OK;
         }
     }
     s->next_review = iteration + iteration / 4 + 2;
     /* A point that G refuses only leaves the terms unknown. */
-    if (n3p_scales_look_aside(s, w, iteration, 1e-6) == N3P_STOPPED_BY_CALLBACK) {
+    if (n3p_scales_look_aside(s, m, iteration, 1e-6) == N3P_STOPPED_BY_CALLBACK) {
         return N3P_STOPPED_BY_CALLBACK;
     }
     set_sizes(s, x, 1);
-    if (unlike_start || has_lost_sight(s, w)) {
+    if (unlike_start || has_lost_sight(s, m)) {
         for (size_t j = 0; j < s->n; j++) {
-            s->size[j] = larger(s->size[j], fabs(w->here.g[j]));
+            s->size[j] = larger(s->size[j], fabs(m->here.g[j]));
         }
-        n3p_walk_weigh(w, s->size);
+        n3p_mixer_weigh(m, s->size);
     }
     return N3P_OK;
 }

@@ -5,7 +5,9 @@
 #ifndef N3P_ANDERSON_SCALES_H
 #define N3P_ANDERSON_SCALES_H
 
-#include "newton/anderson/walk.h"
+#include "newton/anderson/mixer.h"
+
+#include <newton3p/anderson.h>
 
 typedef struct {
     size_t n;
@@ -21,14 +23,14 @@ typedef struct {
 void n3p_scales_lay_out(n3p_scales *s, size_t n, const n3p_anderson_options *options,
                         n3p_arena *arena);
 
-/* Call this at each new iterate. Now and then it calls G once, and sets the walk's weights. */
-n3p_status n3p_scales_follow(n3p_scales *s, n3p_walk *w, size_t iteration);
+/* Call this at each new iterate. Now and then it calls G once, and sets the mixer's weights. */
+n3p_status n3p_scales_follow(n3p_scales *s, n3p_mixer *m, size_t iteration);
 
 /* Sets `size` for the point x. */
 void n3p_scales_refresh(n3p_scales *s, const double *x);
 
-/* As n3p_walk_look_aside(), by the unknowns' own sizes, and measures their terms afresh. */
-n3p_status n3p_scales_look_aside(n3p_scales *s, n3p_walk *w, uint64_t direction, double distance);
+/* As n3p_mixer_look_aside(), by the unknowns' own sizes, and measures their terms afresh. */
+n3p_status n3p_scales_look_aside(n3p_scales *s, n3p_mixer *m, uint64_t direction, double distance);
 
 /* Takes in that G went from `before` to `after` when x moved by `distance` times its size. */
 void n3p_scales_note_response(n3p_scales *s, const double *before, const double *after,

@@ -17,7 +17,7 @@ typedef struct {
 } n3p_stall_watch;
 
 /* Call this once at each point. */
-bool n3p_has_stalled(n3p_stall_watch *watch, const n3p_walk *w);
+bool n3p_has_stalled(n3p_stall_watch *watch, const n3p_mixer *m);
 
 typedef struct {
     double tolerance, nudge;
@@ -33,10 +33,11 @@ void n3p_error_test_lay_out(n3p_error_test *test, size_t n, const n3p_anderson_o
                             n3p_arena *arena);
 
 /* Whether the residual and the planned step are both too small to matter. */
-bool n3p_looks_settled(n3p_error_test *test, n3p_scales *scales, const n3p_walk *w);
+bool n3p_looks_settled(n3p_error_test *test, n3p_scales *scales, const n3p_mixer *m);
 
-/* Makes the walk's point the candidate, and checks it. The walk is left where the second run ended.
- * Sets *passed, or returns a status that ends the solve. */
-n3p_status n3p_check_candidate(n3p_error_test *test, n3p_scales *scales, n3p_walk *w, bool *passed);
+/* Makes the mixer's point the candidate, and checks it. The mixer is left where the second run
+ * ended. Sets *passed, or returns a status that ends the solve. */
+n3p_status n3p_check_candidate(n3p_error_test *test, n3p_scales *scales, n3p_mixer *m,
+                               bool *passed);
 
 #endif
