@@ -12,6 +12,11 @@
 /* The layout is judged on so many lines, or on fewer if they are long. */
 enum { SAMPLE_LINES = 4096, FEWEST_SAMPLE_LINES = 16, SAMPLE_BYTES = 1 << 18 };
 
+enum { MOST_SURPLUS_ROWS = 100000 };
+
+static const char of_triplets[] =
+    "; lines of 'row column value' need a Matrix Market banner and size above them";
+
 typedef struct {
     size_t line; /* 0 if none was seen */
     char text[41];
@@ -158,12 +163,16 @@ static bool read_row(parser *p, const char *line, double *values)
                                   place, place == 1 ? "" : "s", end);
 }
 
-/* Rows past the most that could fit are counted for the message, and not kept. */
+/* Rows past the most that could fit are counted for the message, and not kept. A stream may
+ * have no end, so the count has one. */
 static bool add_row(parser *p, const char *line)
 {
     number_table *t = &p->table;
     const size_t most = 1 + (p->file->demands->rows > 0 ? p->file->demands->rows : t->columns);
     const size_t place = t->rows < most ? t->rows : most;
+    if (t->rows > most + MOST_SURPLUS_ROWS)
+        return REFUSE(p->file, "the table goes on, far past the %zu rows that would fit%s",
+                      most - 1, p->file->demands->rows == 0 && t->columns == 3 ? of_triplets : "");
     /* One row and one column may yet prove to be labels. */
     if (place > 1 && !check_dense_memory(p->file, (double)place - 1, (double)t->columns - 1))
         return false;
@@ -239,8 +248,7 @@ static bool refuse_shape(parser *p, size_t rows, size_t columns)
             append(error->text, sizeof error->text, shape.text);
         }
     } else if (r->demands->rows == 0 && columns == 3 && rows > 4) {
-        append(error->text, sizeof error->text,
-               "; lines of 'row column value' need a Matrix Market banner and size above them");
+        append(error->text, sizeof error->text, of_triplets);
     }
     return false;
 }

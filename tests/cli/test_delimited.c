@@ -202,6 +202,16 @@ static void a_large_table_is_read_to_its_end(void **state)
     free(text);
 }
 
+static void a_table_with_far_too_many_rows_is_not_read_to_its_end(void **state)
+{
+    (void)state;
+    static char text[4 * 200000];
+    for (size_t k = 0; k < sizeof text; k++)
+        text[k] = "5,7\n"[k % 4];
+    assert_read_refused((file_content){text, sizeof text}, demands_for(0), 100005,
+                        "far past the 2 rows");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -211,6 +221,7 @@ int main(void)
         cmocka_unit_test(numbers_that_could_be_labels_get_a_message),
         cmocka_unit_test(a_doubtful_mark_follows_the_file_or_the_user),
         cmocka_unit_test(a_large_table_is_read_to_its_end),
+        cmocka_unit_test(a_table_with_far_too_many_rows_is_not_read_to_its_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
