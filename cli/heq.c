@@ -1,6 +1,7 @@
 /* newton3p heq: one solve of the H-equation, alone or beside Newton's method in double. */
 #include "commands.h"
 #include "heq_solve.h"
+#include "heq_summary.h"
 #include "history.h"
 #include "support/complain.h"
 #include "support/output_file.h"
@@ -8,7 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { NO_VARIANT = -1, LABEL_WIDTH = 20, COLUMN_WIDTH = 18 };
+enum { NO_VARIANT = -1 };
 
 static const char description[] =
     "Solves Chandrasekhar's H-equation from H = 1, and prints the residual history, the\n"
@@ -17,16 +18,10 @@ static const char description[] =
 
 typedef struct {
     h_equation equation;
-    n3p_options options;
+    heq_solver solver;
     bool compare;
     const char *output_path, *plot_path;
 } request;
-
-typedef struct {
-    const char *label;
-    n3p_report report;
-    double mean_error;
-} solve_result;
 
 static arguments_outcome parse(int argc, char **argv, request *r)
 {
@@ -35,7 +30,7 @@ static arguments_outcome parse(int argc, char **argv, request *r)
                                       {"gmres-ir", N3P_PAPER_GMRES_IR}, {0}};
     static const real_range not_negative = {-0x1p-1074, INFINITY, "a number that is not negative"};
     int variant = NO_VARIANT;
-    n3p_options *o = &r->options;
+    n3p_options *o = &r->solver.options;
     const option own[] = {
         {"--compare", .help = "solve by Newton's method in double too, and show both",
          .flag = &r->compare},
@@ -54,13 +49,14 @@ static arguments_outcome parse(int argc, char **argv, request *r)
         {"--atol", "X", "see --rtol", .real = &o->atol, .range = &not_negative},
         {"--eta", "X", "the relative residual of each linear solve (default 1e-6)", .real = &o->eta,
          .range = &between_0_and_1},
-        {"--max-iterations", "N", "the most Newton steps", .count = &o->max_iterations},
+        {"--max-iterations", "N", "the most steps", .count = &o->max_iterations},
         {0}};
     const option_group problem = h_equation_options(&r->equation);
+    const option_group solver = solver_options(&r->solver);
     const option_group method = method_options(&o->linear);
     const option_group common = common_options(&o->linear, &r->plot_path);
     const syntax grammar = {"newton3p heq", .description = description,
-                            .options = {problem.list, own, method.list, common.list}};
+                            .options = {problem.list, solver.list, own, method.list, common.list}};
 
     const arguments_outcome outcome = parse_arguments(&grammar, argc, argv, NULL);
     if (outcome != ARGUMENTS_ACCEPTED || variant == NO_VARIANT)
@@ -73,22 +69,21 @@ static arguments_outcome parse(int argc, char **argv, request *r)
 }
 
 /* Newton's method on LAPACK's double LU, held to the same test. */
-static n3p_options in_double(const n3p_options *chosen)
+static heq_solver in_double(const n3p_options *chosen)
 {
     n3p_options options = n3p_paper_options(N3P_PAPER_F64);
     options.tolerance = chosen->tolerance;
     options.rtol = chosen->rtol;
     options.atol = chosen->atol;
     options.max_iterations = chosen->max_iterations;
-    options.globalization = chosen->globalization;
     options.linear.threads = chosen->linear.threads;
     options.linear.kernel = chosen->linear.kernel;
-    return options;
+    return (heq_solver){.options = options};
 }
 
-static bool solve(h_equation *equation, const n3p_options *options, solve_result *result)
+static bool solve(h_equation *equation, const heq_solver *solver, solve_result *result)
 {
-    if (!h_equation_solve(equation, result->label, options, &result->report))
+    if (!h_equation_solve(equation, result->label, solver, &result->report))
         return false;
     long double sum = 0;
     for (size_t i = 0; i < equation->n; i++)
@@ -99,68 +94,13 @@ static bool solve(h_equation *equation, const n3p_options *options, solve_result
     return true;
 }
 
-static const char *label_of(const n3p_report *report)
+static const char *label_of(const heq_solver *solver, const n3p_report *report)
 {
+    if (solver->kind != SOLVER_NEWTON)
+        return solver_name(solver);
     const bool three =
         report->jacobian_precision == N3P_SINGLE && report->factor_precision < N3P_SINGLE;
     return three ? "three precisions" : "as chosen";
-}
-
-/* ---- The summary, with a column for each solve ---- */
-
-enum { ROWS = 15, CELL_SIZE = 32 };
-
-static const char *const row_labels[ROWS] = {
-    "status",         "Jacobian",     "factors",          "kernel",   "iterations",
-    "factorizations", "linear steps", "error in mean(H)", "",         "seconds",
-    "  residuals",    "  Jacobians",  "  factorizations", "  solves", "  the rest"};
-
-static void describe_precision(char *cell, n3p_precision first, n3p_precision last)
-{
-    if (first != last)
-        snprintf(cell, CELL_SIZE, "%s to %s", n3p_precision_name(first), n3p_precision_name(last));
-    else
-        snprintf(cell, CELL_SIZE, "%s",
-                 last == N3P_PRECISION_AUTO ? "none" : n3p_precision_name(last));
-}
-
-static void fill_column(const solve_result *result, char (*cell)[CELL_SIZE])
-{
-    const n3p_report *r = &result->report;
-    snprintf(*cell++, CELL_SIZE, "%s", r->status == N3P_OK ? "converged" : "not converged");
-    describe_precision(*cell++, r->first_jacobian_precision, r->jacobian_precision);
-    describe_precision(*cell++, r->first_factor_precision, r->factor_precision);
-    snprintf(*cell++, CELL_SIZE, "%s", r->kernel);
-    snprintf(*cell++, CELL_SIZE, "%zu", r->iterations);
-    snprintf(*cell++, CELL_SIZE, "%zu", r->factorizations);
-    snprintf(*cell++, CELL_SIZE, "%zu", r->linear_steps);
-    snprintf(*cell++, CELL_SIZE, "%.1e", result->mean_error);
-    (*cell++)[0] = '\0';
-    const double phases =
-        r->residual_seconds + r->jacobian_seconds + r->factor_seconds + r->solve_seconds;
-    const double seconds[] = {r->total_seconds,    r->residual_seconds,
-                              r->jacobian_seconds, r->factor_seconds,
-                              r->solve_seconds,    fmax(r->total_seconds - phases, 0)};
-    for (size_t k = 0; k < COUNT_OF(seconds); k++)
-        snprintf(*cell++, CELL_SIZE, "%.4f", seconds[k]);
-}
-
-static void print_summary(FILE *out, const solve_result *results, size_t count)
-{
-    char cells[2][ROWS][CELL_SIZE];
-    for (size_t k = 0; k < count; k++)
-        fill_column(&results[k], cells[k]);
-    if (count == 2)
-        fprintf(out, "%*s%*s\n", LABEL_WIDTH + COLUMN_WIDTH, results[0].label, COLUMN_WIDTH,
-                results[1].label);
-    for (size_t row = 0; row < ROWS; row++) {
-        if (row_labels[row][0] != '\0') {
-            fprintf(out, "%-*s", LABEL_WIDTH, row_labels[row]);
-            for (size_t k = 0; k < count; k++)
-                fprintf(out, "%*s", COLUMN_WIDTH, cells[k][row]);
-        }
-        fputc('\n', out);
-    }
 }
 
 static void print_speed(FILE *out, const solve_result results[2])
@@ -185,24 +125,26 @@ static exit_status run(request *r)
 {
     const size_t count = r->compare ? 2 : 1;
     solve_result results[2] = {{.label = "H-equation"}, {.label = "double"}};
-    if (!solve(&r->equation, &r->options, &results[0]))
+    if (!solve(&r->equation, &r->solver, &results[0]))
         return REFUSED;
-    results[0].label = r->compare ? label_of(&results[0].report) : "residual";
+    results[0].label = r->compare ? label_of(&r->solver, &results[0].report) : "residual";
     /* Before the second solve overwrites H. */
     bool written = !r->output_path || results[0].report.status != N3P_OK ||
                    output_file_write(r->output_path, write_solution, &r->equation);
-    const n3p_options double_options = in_double(&r->options);
-    if (r->compare && !solve(&r->equation, &double_options, &results[1]))
+    const heq_solver in_full = in_double(&r->solver.options);
+    if (r->compare && !solve(&r->equation, &in_full, &results[1]))
         return REFUSED;
 
     FILE *out = goes_to_standard_output(r->output_path) ? stderr : stdout;
     plot_panel histories = newton_histories(r->equation.title);
+    if (r->solver.kind != SOLVER_NEWTON)
+        histories.x_label = "iteration";
     for (size_t k = 0; k < count; k++)
         add_newton_history(&histories, results[k].label, &results[k].report);
     fprintf(out, "%s: %s\n\n", histories.title, histories.y_label);
     print_histories(out, &histories);
     fputc('\n', out);
-    print_summary(out, results, count);
+    print_heq_summary(out, results, count);
 
     exit_status status = DONE;
     for (size_t k = 0; k < count; k++) {
@@ -223,12 +165,14 @@ static exit_status run(request *r)
 
 exit_status heq_command(int argc, char **argv)
 {
-    request r = {.equation = default_h_equation(), .options = n3p_default_options()};
+    request r = {.equation = default_h_equation(), .solver.options = n3p_default_options()};
     const arguments_outcome outcome = parse(argc, argv, &r);
     if (outcome != ARGUMENTS_ACCEPTED)
         return exit_after_arguments(outcome);
-    const n3p_options largest = r.compare ? in_double(&r.options) : r.options;
-    if (!linear_options_check(&r.options.linear) || !output_file_check(r.output_path) ||
+    if (!solver_settle(&r.solver))
+        return REFUSED;
+    const heq_solver largest = r.compare ? in_double(&r.solver.options) : r.solver;
+    if (!linear_options_check(&r.solver.options.linear) || !output_file_check(r.output_path) ||
         !outputs_differ(r.output_path, r.plot_path) || !plot_check(r.plot_path) ||
         !h_equation_open(&r.equation, &largest))
         return REFUSED;

@@ -2,7 +2,8 @@
 
 #include "commands.h"
 #include "progress.h"
-#include "support/memory_limit.h"
+
+#include <newton3p/anderson.h>
 
 #include <stdlib.h>
 
@@ -21,10 +22,9 @@ option_group h_equation_options(h_equation *target)
     }};
 }
 
-bool h_equation_open(h_equation *equation, const n3p_options *largest)
+bool h_equation_open(h_equation *equation, const heq_solver *largest)
 {
-    const double jacobian_bytes = largest->jacobian_precision == N3P_DOUBLE ? 8 : 4;
-    if (!matrices_fit(equation->n, jacobian_bytes + factor_bytes(largest->linear.factor_precision)))
+    if (!solver_fits(largest, equation->n))
         return false;
     snprintf(equation->title, sizeof equation->title, "H-equation, N = %zu, c = %.15g", equation->n,
              equation->c);
@@ -52,16 +52,43 @@ static int show_iteration(const n3p_progress *progress, void *user)
     return 0;
 }
 
-bool h_equation_solve(h_equation *equation, const char *label, const n3p_options *options,
+static n3p_status run_anderson(h_equation *equation, const heq_solver *solver, n3p_report *report)
+{
+    const n3p_options *o = &solver->options;
+    const n3p_fixed_point_problem problem = {
+        .n = equation->n, .map = n3p_heq_map, .user = equation->heq};
+    const n3p_anderson_options options = {.tolerance = o->tolerance,
+                                          .rtol = o->rtol,
+                                          .atol = o->atol,
+                                          .max_iterations = o->max_iterations,
+                                          .depth = solver->depth,
+                                          .damping = solver->damping,
+                                          .monitor = o->monitor,
+                                          .monitor_user = o->monitor_user};
+    return n3p_anderson(&problem, equation->H, &options, report);
+}
+
+static n3p_status run_newton(h_equation *equation, const heq_solver *solver, n3p_report *report)
+{
+    n3p_problem problem = n3p_heq_problem(equation->heq);
+    if (solver->differences) {
+        problem.jacobian = NULL;
+        problem.jacobian_f64 = NULL;
+    }
+    return newton3p(&problem, equation->H, &solver->options, report);
+}
+
+bool h_equation_solve(h_equation *equation, const char *label, const heq_solver *solver,
                       n3p_report *report)
 {
     for (size_t i = 0; i < equation->n; i++)
         equation->H[i] = 1;
-    n3p_options monitored = *options;
-    monitored.monitor = show_iteration;
-    monitored.monitor_user = &label;
-    const n3p_problem problem = n3p_heq_problem(equation->heq);
-    const n3p_status status = newton3p(&problem, equation->H, &monitored, report);
+    heq_solver monitored = *solver;
+    monitored.options.monitor = show_iteration;
+    monitored.options.monitor_user = &label;
+    const n3p_status status = solver->kind == SOLVER_ANDERSON
+                                  ? run_anderson(equation, &monitored, report)
+                                  : run_newton(equation, &monitored, report);
     progress_clear();
     if (is_refusal(status))
         complain("%s", report->message);

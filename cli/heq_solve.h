@@ -2,7 +2,7 @@
 #ifndef N3P_CLI_HEQ_SOLVE_H
 #define N3P_CLI_HEQ_SOLVE_H
 
-#include "linear_options.h"
+#include "heq_solvers.h"
 
 #include <newton3p/problems.h>
 
@@ -18,13 +18,13 @@ typedef struct {
 h_equation default_h_equation(void);
 option_group h_equation_options(h_equation *target);
 
-/* Makes the equation, if a solve with these options fits in memory. Complains on failure. */
-bool h_equation_open(h_equation *equation, const n3p_options *largest);
+/* Makes the equation, if a solve by that solver fits in memory. Complains on failure. */
+bool h_equation_open(h_equation *equation, const heq_solver *largest);
 void h_equation_close(h_equation *equation);
 
 /* Solves from all ones, showing progress under the label. Returns false, with a complaint, if the
  * library refused. */
-bool h_equation_solve(h_equation *equation, const char *label, const n3p_options *options,
+bool h_equation_solve(h_equation *equation, const char *label, const heq_solver *solver,
                       n3p_report *report);
 
 #endif

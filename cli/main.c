@@ -13,7 +13,7 @@ static const struct {
     exit_status (*run)(int argc, char **argv);
 } commands[] = {
     {"table", "print the paper's residual histories for the H-equation", table_command},
-    {"heq", "solve the H-equation once, or in three precisions and in double", heq_command},
+    {"heq", "solve the H-equation by any method, alone or beside Newton's in double", heq_command},
     {"gmat", "compare the linear solvers on I - alpha G", gmat_command},
     {"solve", "solve A x = b from Matrix Market, NumPy or CSV files", solve_command},
 };
@@ -30,6 +30,7 @@ static void print_help(void)
          "  --version   show the version, and the kernels that this CPU can run\n\n"
          "Examples:\n"
          "  newton3p heq --compare\n"
+         "  newton3p heq --solver auto --n 1048576\n"
          "  newton3p table --c 0.9999 --plot histories.svg\n"
          "  newton3p solve A.mtx b.mtx -o x.mtx\n\n"
          "The exit status is 0 on success, 1 if a single solve did not converge, and 2 for a bad\n"

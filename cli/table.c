@@ -61,7 +61,7 @@ static bool solve_columns(h_equation *equation, const n3p_linear_options *chosen
             options.linear.arithmetic = chosen->arithmetic;
         options.linear.threads = chosen->threads;
         options.linear.kernel = chosen->kernel;
-        if (!h_equation_solve(equation, name, &options, &reports[k]))
+        if (!h_equation_solve(equation, name, &(heq_solver){.options = options}, &reports[k]))
             return false;
         add_newton_history(histories, name, &reports[k]);
     }
@@ -90,7 +90,7 @@ exit_status table_command(int argc, char **argv)
     if (outcome != ARGUMENTS_ACCEPTED)
         return exit_after_arguments(outcome);
 
-    const n3p_options largest = n3p_paper_options(N3P_PAPER_F64);
+    const heq_solver largest = {.options = n3p_paper_options(N3P_PAPER_F64)};
     if (!linear_options_check(&chosen) || !plot_check(plot_path) ||
         !h_equation_open(&equation, &largest))
         return REFUSED;

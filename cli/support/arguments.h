@@ -33,7 +33,7 @@ typedef struct {
     const choice *choices;   /* for `chosen`; ends with one that has no name */
 } option;
 
-enum { MAX_OPTION_LISTS = 4, MAX_OPERANDS = 32 };
+enum { MAX_OPTION_LISTS = 5, MAX_OPERANDS = 32 };
 
 typedef struct {
     const char *command;     /* "newton3p solve" */

@@ -107,12 +107,16 @@ double memory_limit(void)
     return fmin(bytes, control_group_limit(""));
 }
 
-bool matrices_fit(size_t n, double bytes_per_entry)
+bool problem_fits(size_t n, double needed, const char *advice)
 {
-    const double needed = (double)n * (double)n * bytes_per_entry;
     const double limit = memory_limit();
     if (needed > limit)
-        complain("n = %zu needs %.3g GB of memory, and there is only %.3g GB", n, needed / 1e9,
-                 limit / 1e9);
+        complain("n = %zu needs %.3g GB of memory, and there is only %.3g GB%s", n, needed / 1e9,
+                 limit / 1e9, advice);
     return needed <= limit;
+}
+
+bool matrices_fit(size_t n, double bytes_per_entry)
+{
+    return problem_fits(n, (double)n * (double)n * bytes_per_entry, "");
 }

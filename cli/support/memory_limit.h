@@ -13,6 +13,9 @@ double memory_limit(void);
  * are looked for under system_root, which is "" but for tests. */
 double control_group_limit(const char *system_root);
 
+/* Complains, ending with the advice, unless a problem of size n that needs so many bytes fits. */
+bool problem_fits(size_t n, double needed, const char *advice);
+
 /* Complains unless n^2 entries of that size fit. */
 bool matrices_fit(size_t n, double bytes_per_entry);
 

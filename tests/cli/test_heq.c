@@ -167,6 +167,48 @@ static void the_smallest_equation_is_solved(void **state)
     assert_contains(succeed("newton3p table --n 1 --format csv"), "0,1.000e+00,");
 }
 
+static const char *solve_by(const char *solver, const char *more)
+{
+    char command[128];
+    snprintf(command, sizeof command, "newton3p heq --solver %s %s", solver, more);
+    const char *out = succeed(command);
+    assert_at_most(figure(out, "error in mean(H)", 0), 1e-9);
+    return out;
+}
+
+static void solvers_that_keep_a_jacobian_factor_it_seldom(void **state)
+{
+    (void)state;
+    const char *out = solve_by("newton", "--n 300 --reuse off");
+    const double newtons = figure(out, "factorizations", 0);
+    const double steps = figure(out, "iterations", 0);
+    assert_at_most(figure(out, "calls of F", 0), 20);
+    assert_at_most(300, figure(solve_by("newton", "--n 300 --differences"), "calls of F", 0));
+
+    out = solve_by("broyden", "--n 300 --reuse off");
+    assert_true(figure(out, "factorizations", 0) < newtons);
+    assert_true(figure(out, "iterations", 0) > steps);
+    out = solve_by("preconditioned", "--n 300 --reuse off");
+    assert_true(figure(out, "factorizations", 0) < newtons);
+    out = solve_by("pseudo-transient", "--n 300 --time-step 0.1");
+    assert_true(figure(out, "iterations", 0) > steps);
+}
+
+static void anderson_takes_its_options_and_refuses_the_others(void **state)
+{
+    (void)state;
+    const char *out = succeed("newton3p heq --solver anderson --n 512 --depth 1 --rtol 1e-8 "
+                              "--atol 1e-8 --compare");
+    assert_near(figure(out, "calls of F", 0), 11, 0);
+    assert_contains(out, "iteration   anderson     double\n");
+    out = solve_by("anderson", "--n 64 --depth 1 --damping 0.1");
+    assert_at_most(0.8, figure(out, "        1", 0));
+    assert_refused("newton3p heq --depth 3", "are for anderson");
+    assert_refused("newton3p heq --time-step 3", "is for pseudo-transient");
+    assert_refused("newton3p heq --solver anderson --eta 0.1", "no use for --eta");
+    assert_refused("newton3p heq --solver newton-gmres --factors half", "its factors");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -179,6 +221,8 @@ int main(void)
         test_in_folder(options_are_laid_over_the_variant_in_any_order),
         test_in_folder(an_unconverged_solve_exits_1_and_writes_nothing),
         test_in_folder(the_smallest_equation_is_solved),
+        test_in_folder(solvers_that_keep_a_jacobian_factor_it_seldom),
+        test_in_folder(anderson_takes_its_options_and_refuses_the_others),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
