@@ -102,3 +102,15 @@ void n3p_environment_leave(const n3p_environment *host)
 }
 
 #endif
+
+void n3p_environment_flush_subnormals(n3p_environment *saved)
+{
+    n3p_environment_enter(saved);
+#if defined(__x86_64__)
+    enum { FLUSH_RESULTS = 0x8000, FLUSH_OPERANDS = 0x40 };
+    write_sse(SSE_DEFAULT | FLUSH_RESULTS | FLUSH_OPERANDS);
+#elif defined(__aarch64__)
+    enum { FLUSH_TO_ZERO = 1 << 24 };
+    write_control(FLUSH_TO_ZERO);
+#endif
+}

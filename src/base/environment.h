@@ -24,6 +24,11 @@ typedef struct {
 /* Saves the calling thread's environment and switches to ours. */
 void n3p_environment_enter(n3p_environment *host);
 
+/* The same, but subnormals count as zero where the CPU can do that. Fill in a single-precision LU
+ * decays into them, and some CPUs take a hundred times as long over each: Zounon, Higham, Lucas and
+ * Tisseur, "Performance Impact of Precision Reduction in Sparse Linear Systems Solvers". */
+void n3p_environment_flush_subnormals(n3p_environment *saved);
+
 /* Restores it exactly, flags included. */
 void n3p_environment_leave(const n3p_environment *host);
 

@@ -28,6 +28,7 @@ n3p_add_library(linear
     dense/blas.c dense/costs.c dense/dense.c dense/multiply.c dense/norms.c dense/scaling.c
     dense/factor_16_bit.c dense/factor_lapack.c dense/factors.c dense/panel.c
     dense/apply.c dense/substitution.c dense/substitution_emulated.c
-    sparse/pattern.c
+    entries.c banded/band_lu.c banded/banded.c
+    sparse/absent.c sparse/pattern.c
   HOLDS base krylov
   USES lapack openmp threads)

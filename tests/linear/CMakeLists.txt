@@ -1,6 +1,7 @@
 find_package(Threads REQUIRED)
 
-add_library(n3p_test_matrices STATIC families.c host.c matrices.c plain_lu.c reference.c system.c)
+add_library(n3p_test_matrices STATIC families.c host.c matrices.c plain_lu.c reference.c system.c
+  twin.c)
 n3p_configure_target(n3p_test_matrices)
 target_include_directories(n3p_test_matrices PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(n3p_test_matrices PUBLIC
@@ -14,6 +15,7 @@ foreach(name automatic concurrency errors estimates factorization kernels many m
   add_linear_test(${name})
 endforeach()
 add_linear_test(allocations COUNT_ALLOCATIONS)
+add_linear_test(banded COUNT_ALLOCATIONS)
 add_linear_test(environment)
 add_linear_test(gmat LARGE)
 add_linear_test(krylov)
