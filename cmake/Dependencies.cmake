@@ -44,6 +44,8 @@ if(N3P_BUILD_COMMAND AND N3P_WITH_FFTW)
     "zlib (Debian: zlib1g-dev)" "the command will not read gzip files")
 endif()
 
+include(${CMAKE_CURRENT_LIST_DIR}/SuperLU.cmake)
+
 set(N3P_TEST_LIBRARIES_FOUND OFF)
 if(N3P_BUILD_TESTS OR N3P_BUILD_BENCHMARKS)
   find_library(N3P_TMGLIB tmglib HINTS ${N3P_LAPACK_LIBRARY_DIRS})

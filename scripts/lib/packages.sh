@@ -5,7 +5,7 @@
 # shellcheck disable=SC2034 # These lists are for the scripts that source this file.
 {
     build_packages=(gcc libc6-dev make cmake pkg-config libopenblas-dev liblapacke-dev libfftw3-dev)
-    build_packages+=(zlib1g-dev)
+    build_packages+=(libsuperlu-dev zlib1g-dev)
     test_packages=(libcmocka-dev libtmglib-dev)
     # A test that needs one of these is skipped without it.
     optional_test_packages=(g++ gfortran git gnuplot-nox python3-numpy dpkg-dev file)
@@ -37,6 +37,7 @@ has_package() {
     libopenblas-dev) pkg-config --exists openblas ;;
     liblapacke-dev) pkg-config --exists lapacke ;;
     libfftw3-dev) pkg-config --exists fftw3 ;;
+    libsuperlu-dev) pkg-config --exists superlu ;;
     zlib1g-dev) pkg-config --exists zlib ;;
     libcmocka-dev) pkg-config --exists cmocka ;;
     libcminpack-dev) pkg-config --exists cminpack ;;

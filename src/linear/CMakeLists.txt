@@ -17,6 +17,15 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
   endif()
 endif()
 
+set(sparse sparse/pattern.c sparse/sparse.c)
+set(sparse_uses "")
+if(N3P_WITH_SUPERLU)
+  list(APPEND sparse sparse/dissection.c sparse/elimination.c sparse/factors.c sparse/fill.c
+    sparse/graph.c sparse/ordering.c sparse/sparse_operator.c sparse/substitution.c
+    sparse/superlu.c)
+  set(sparse_uses superlu)
+endif()
+
 n3p_add_part(krylov SOURCES iterate/bicgstab.c iterate/gmres.c)
 
 n3p_add_library(linear
@@ -29,6 +38,6 @@ n3p_add_library(linear
     dense/factor_16_bit.c dense/factor_lapack.c dense/factors.c dense/panel.c
     dense/apply.c dense/substitution.c dense/substitution_emulated.c
     entries.c banded/band_lu.c banded/banded.c
-    sparse/absent.c sparse/pattern.c
+    ${sparse}
   HOLDS base krylov
-  USES lapack openmp threads)
+  USES lapack openmp threads ${sparse_uses})

@@ -32,10 +32,37 @@ N3P_INLINE double value_of(storage kind, const n3p_entries *A, n3p_span span, si
     return n3p_real_at(kind == FLOAT_BAND, A->values.data, span.offset + k);
 }
 
+/* Each column of a narrow band would wait for the sums of the one before. A diagonal's terms are
+ * independent, and a stretch of them stays in cache for the next. */
+N3P_INLINE void accumulate_diagonals(bool single, bool magnitudes, const n3p_entries *A,
+                                     bool transposed, const double *restrict x, double *restrict y)
+{
+    enum { STRETCH = 256 };
+    const size_t n = A->op.n;
+    for (size_t start = 0; start < n; start += STRETCH) {
+        for (size_t d = A->lower + A->upper + 1; d-- > 0;) {
+            const size_t first = d + start < A->upper ? A->upper - d : start;
+            const size_t last = d > A->upper ? n + A->upper - d : n;
+            const size_t end = start + STRETCH < last ? start + STRETCH : last;
+            for (size_t j = first; j < end; j++) {
+                const size_t i = j + d - A->upper;
+                const double term = n3p_real_at(single, A->values.data, d + j * A->values.stride) *
+                                    x[transposed ? i : j];
+                y[transposed ? j : i] += magnitudes ? fabs(term) : -term;
+            }
+        }
+    }
+}
+
 /* y -= A x, or y += |A| |x|. */
 N3P_INLINE void accumulate_in(storage kind, bool magnitudes, const n3p_entries *A, bool transposed,
                               const double *restrict x, double *restrict y)
 {
+    enum { MOST_DIAGONALS = 12 };
+    if (kind != COMPRESSED && A->lower + A->upper < MOST_DIAGONALS) {
+        accumulate_diagonals(kind == FLOAT_BAND, magnitudes, A, transposed, x, y);
+        return;
+    }
     for (size_t j = 0; j < A->op.n && !transposed; j++) {
         const n3p_span span = span_of(kind, A, j);
         for (size_t k = 0; k < span.count; k++) {
@@ -191,12 +218,6 @@ n3p_status n3p_check_solve_precision(const n3p_operator *op)
                         op->methods->name);
     }
     return N3P_OK;
-}
-
-double n3p_step_time(size_t n, double matrix_entries, double factor_entries, n3p_precision held)
-{
-    return 20 * (double)n + 0.7 * matrix_entries +
-           (held == N3P_DOUBLE ? 0.6 : 0.4) * factor_entries;
 }
 
 /* The steps that single factors save over double ones. */

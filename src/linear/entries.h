@@ -58,7 +58,4 @@ n3p_status n3p_measure_entries(n3p_entries *A, n3p_norm *norm);
 /* Chooses the scaling for factors in op.precision. */
 void n3p_scale_entries(n3p_entries *A, n3p_fit fit);
 
-/* The nanoseconds of one step, with factors of so many entries, on a nominal core. */
-double n3p_step_time(size_t n, double matrix_entries, double factor_entries, n3p_precision held);
-
 #endif

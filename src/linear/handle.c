@@ -115,6 +115,9 @@ void n3p_mplu_reset(n3p_mplu *lu)
     lu->needed_precision = N3P_PRECISION_AUTO;
     lu->failure_count = lu->factorizations = 0;
     lu->factor_seconds = 0;
+    if (lu->op->methods->forget != NULL) {
+        lu->op->methods->forget(lu->op);
+    }
 }
 
 void n3p_mplu_free(n3p_mplu *lu)

@@ -78,6 +78,8 @@ typedef struct {
     void (*lay_out)(n3p_operator *op, n3p_arena *arena);
     /* Optional: work that is done once, when the handle is made. */
     n3p_status (*analyse)(n3p_operator *op);
+    /* Optional: forgets what it has learned from values, when the handle is reset. */
+    void (*forget)(n3p_operator *op);
     /* Optional: frees whatever the other methods allocated, even after one failed. */
     void (*release)(n3p_operator *op);
 

@@ -60,7 +60,7 @@ static void every_shape_agrees_with_lapack(void **state)
 {
     (void)state;
     static const size_t shapes[][3] = {{1, 0, 0},   {2, 1, 1},    {9, 8, 8},   {30, 0, 2},
-                                       {30, 3, 0},  {150, 1, 1},  {150, 2, 3}, {90, 8, 7},
+                                       {30, 3, 0},  {300, 1, 1},  {258, 2, 3}, {90, 8, 7},
                                        {90, 9, 12}, {200, 70, 66}};
     for (size_t k = 0; k < 8 * COUNT_OF(shapes); k++) {
         const size_t *shape = shapes[k / 8];

@@ -101,9 +101,10 @@ static n3p_cost cost(const n3p_operator *op, n3p_precision data, n3p_precision h
     const double flops = n * lower * (2 * (double)lu->upper + 1);
     const double time =
         lu->lower <= N3P_NARROW_BAND && next == N3P_DOUBLE
-            ? 10 * n + entries + 0.4 * flops
-            : 60 * n + (next == N3P_DOUBLE ? 1 : 0.6) * (3 * entries + 0.06 * flops);
-    return (n3p_cost){time / n3p_step_time(op->n, n * width, n * width, held), entries, flops};
+            ? 15 * n + entries + 0.2 * flops
+            : 60 * n + (next == N3P_DOUBLE ? 1 : 0.6) * (3 * entries + 0.04 * flops);
+    const double step = n * (20 + (held == N3P_DOUBLE ? 1.8 : 1.4) * width);
+    return (n3p_cost){time / step, entries, flops};
 }
 
 static const n3p_operator_methods methods = {
