@@ -1,10 +1,12 @@
 /* Aligned memory, on huge pages where it is large. */
 #include "base/memory.h"
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -49,6 +51,17 @@ void *n3p_alloc_cleared(size_t rows, size_t columns, size_t entry_size)
         return NULL;
     }
     return allocate(bytes, true);
+}
+
+double n3p_physical_memory(void)
+{
+#ifdef _SC_PHYS_PAGES
+    const long pages = sysconf(_SC_PHYS_PAGES);
+    if (pages > 0) {
+        return (double)pages * (double)sysconf(_SC_PAGESIZE);
+    }
+#endif
+    return INFINITY;
 }
 
 void n3p_release(void *memory)

@@ -19,6 +19,9 @@ void *n3p_take(n3p_arena *arena, size_t count, size_t entry_size);
 void *n3p_alloc_uncleared(size_t bytes);
 void *n3p_alloc_cleared(size_t rows, size_t columns, size_t entry_size);
 
+/* The machine's, in bytes; INFINITY if the system does not say. */
+double n3p_physical_memory(void);
+
 /* Frees memory from either, as n3p_free() does. Accepts NULL. */
 void n3p_release(void *memory);
 

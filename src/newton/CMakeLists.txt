@@ -1,6 +1,7 @@
 n3p_add_library(newton3p
   SOURCES
     arguments.c call.c iteration.c options.c report.c sizes.c solver.c walk.c
+    jacobian/choice.c jacobian/matrix_free.c jacobian/structure.c
     jacobian/differences.c jacobian/entries.c jacobian/evaluation.c jacobian/factors.c
     jacobian/forcing.c jacobian/improvement.c jacobian/jacobian.c jacobian/products.c
     jacobian/reuse.c jacobian/stored.c jacobian/updates.c
@@ -8,7 +9,7 @@ n3p_add_library(newton3p
     step/transient.c step/trust_region.c step/watchdog.c step/zero.c
     stopping/flatness.c stopping/rounding.c stopping/stopping.c
   LAYERS linear
-  BORROWS base)
+  BORROWS krylov base)
 
 add_subdirectory(checker)
 add_subdirectory(jacobian/pattern)

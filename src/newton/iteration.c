@@ -9,7 +9,8 @@ static void test_for_stop(n3p_solver *s)
     if (!s->call.finished) {
         n3p_heed(&s->stepper, n3p_judge_point(&s->judge));
     }
-    if (report->iterations >= s->call.options.max_iterations) {
+    if (report->iterations >= s->call.options.max_iterations && !s->call.finished) {
+        n3p_jacobian_take_blame(s->J, &s->step, N3P_ITERATION_LIMIT);
         n3p_conclude(&s->call, N3P_ITERATION_LIMIT,
                      "No root after %zu iterations; ||F|| is %.3g. %s", report->iterations,
                      s->walk.best_norm,

@@ -46,8 +46,10 @@ void n3p_sizes_copy(n3p_sizes *to, const n3p_sizes *from)
 static void size_by_start(n3p_sizes *sizes, const double *x)
 {
     const double *typical = sizes->call->options.typical_x;
+    /* The tail of a distribution falls without end, and is not followed that far. */
+    const double least = DBL_EPSILON * DBL_EPSILON * n3p_vector_max_norm(sizes->call->n, x, NULL);
     for (size_t j = 0; j < sizes->call->n; j++) {
-        const double size = larger(fabs(x[j]), typical ? typical[j] : 0);
+        const double size = larger(fabs(x[j]), typical ? typical[j] : x[j] != 0 ? least : 0);
         sizes->x_peak[j] = size;
         sizes->x[j] = size >= DBL_MIN ? size : 1;
     }
@@ -138,6 +140,11 @@ bool n3p_is_running_away(const n3p_sizes *sizes)
     return sizes->trends.drift >= RUNAWAY_DRIFT;
 }
 
+bool n3p_has_escaped(const n3p_sizes *sizes)
+{
+    return sizes->trends.drift == MAX_DRIFT;
+}
+
 static void measure_equations(n3p_sizes *sizes, const n3p_point *at, const double *x_size,
                               const n3p_magnitudes *J)
 {
@@ -203,6 +210,31 @@ static void size_traces(n3p_sizes *sizes, const n3p_point *at, const double *cha
     }
 }
 
+/* Estimated sizes scatter, and weights that did so too would only hinder a Krylov method. So the
+ * equations fall into a few wide classes: one, if the caller tests ||F|| and so vouches for its
+ * units. */
+static void weigh_by_classes(n3p_sizes *sizes)
+{
+    const size_t n = sizes->call->n;
+    const double class_width = 1e4;
+    const double top =
+        smaller(larger(n3p_vector_max_norm(n, sizes->f, NULL), DBL_MIN), 1 / DBL_MIN);
+    const bool is_one_class = n3p_uses_residual_test(sizes->call);
+    n3p_vector_fill(n, sizes->weights, 1 / top);
+    for (size_t i = 0; !is_one_class && i < n; i++) {
+        while (sizes->f[i] >= DBL_MIN && sizes->f[i] * sizes->weights[i] * class_width < 1) {
+            sizes->weights[i] *= class_width;
+        }
+    }
+}
+
+static void weigh_one_by_one(n3p_sizes *sizes, const double *size)
+{
+    for (size_t i = 0; i < sizes->call->n; i++) {
+        sizes->weights[i] = size[i] > 0 ? 1 / smaller(larger(size[i], DBL_MIN), 1 / DBL_MIN) : 0;
+    }
+}
+
 void n3p_sizes_weigh(n3p_sizes *sizes, const n3p_point *at, const double *change,
                      const n3p_magnitudes *J)
 {
@@ -219,14 +251,13 @@ void n3p_sizes_weigh(n3p_sizes *sizes, const n3p_point *at, const double *change
             measure_equations(sizes, at, sizes->x, J);
         }
     }
-    for (size_t i = 0; i < sizes->call->n; i++) {
-        const double size = options->typical_f ? options->typical_f[i] : sizes->f[i];
-        if (!trends->have_plain_weights) {
-            sizes->weights[i] = size > 0 ? 1 / smaller(larger(size, DBL_MIN), 1 / DBL_MIN) : 0;
-        }
-        if (!trends->are_weighed) {
-            sizes->first_f[i] = sizes->f[i];
-        }
+    if (!trends->have_plain_weights && (options->typical_f || J->influence)) {
+        weigh_one_by_one(sizes, options->typical_f ? options->typical_f : sizes->f);
+    } else if (!trends->have_plain_weights) {
+        weigh_by_classes(sizes);
+    }
+    if (!trends->are_weighed) {
+        memcpy(sizes->first_f, sizes->f, sizes->call->n * sizeof *sizes->f);
     }
     trends->are_weighed = true;
     trends->lag = false;

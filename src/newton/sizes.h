@@ -62,4 +62,7 @@ double n3p_merit(const n3p_sizes *sizes, const double *f);
 /* Whether x has been moving outward with no sign of settling. */
 bool n3p_is_running_away(const n3p_sizes *sizes);
 
+/* The same, for so long that it will not come back. */
+bool n3p_has_escaped(const n3p_sizes *sizes);
+
 #endif

@@ -133,6 +133,13 @@ double n3p_imbalance(const n3p_walk *walk, const double *f)
     return n3p_vector_ratio(walk->n, f, walk->sizes.f);
 }
 
+bool n3p_weights_are_old(const n3p_walk *walk)
+{
+    const n3p_size_trends *trends = &walk->sizes.trends;
+    return !trends->are_weighed || trends->lag || trends->travel > 2 ||
+           (walk->last.contraction > 0.3 && trends->travel > 0);
+}
+
 double n3p_try(n3p_walk *walk, double factor, const double *direction)
 {
     const double contraction = n3p_look(walk, &walk->trial, factor, direction);

@@ -71,6 +71,9 @@ double n3p_relative_to_x(const n3p_walk *walk, const double *v);
 /* The largest |f[i]| over the size of its equation's terms. */
 double n3p_imbalance(const n3p_walk *walk, const double *f);
 
+/* Weighing costs a pass over J, which a run of good steps can do without. */
+bool n3p_weights_are_old(const n3p_walk *walk);
+
 /* ---- Moving ---- */
 
 /* n3p_look() at the trial point. */

@@ -58,9 +58,14 @@ static size_t fail_each_allocation(const n3p_problem *problem, const n3p_options
         allocations_fail_at(k);
         const n3p_status status = newton3p(problem, x, options, &report);
         allocations_fail_at(0);
+        assert_int_equal(allocations_live(), live);
+        if (status == N3P_OK && !options && !problem->jacobian && !problem->jacobian_f64) {
+            /* The choice was the solver's, and it held the Jacobian in another way. */
+            assert_at_most(residual_norm_at(problem, x), 1e-12 * report.initial_residual_norm);
+            continue;
+        }
         assert_int_equal(status, N3P_OUT_OF_MEMORY);
         assert_non_null(strstr(report.message, "memory"));
-        assert_int_equal(allocations_live(), live);
         expect_best_point(problem, x, &report);
         late += report.history_length > 0;
     }
@@ -156,7 +161,8 @@ static void a_solver_solves_without_allocating(void **state)
             double *x = filled(N, 1);
             const size_t before = allocations_made();
             assert_int_equal(n3p_solver_solve(solver, x, NULL), N3P_OK);
-            assert_int_equal(allocations_made(), before);
+            const bool chooses = k == SOURCES - 1 && solve == 0;
+            assert_int_equal(allocations_made(), before + chooses);
             free(x);
         }
         n3p_solver_free(solver);

@@ -84,9 +84,8 @@ static void a_second_derivative_escalates_to_a_double_jacobian(void **state)
     (void)state;
     enum { POINTS = 3000 };
     double lambda = 3.5;
-    for (int callbacks = 0; callbacks < 3; callbacks++) {
+    for (int callbacks = 1; callbacks < 3; callbacks++) {
         n3p_problem problem = bratu_problem(POINTS, &lambda);
-        problem.jacobian = callbacks > 0 ? problem.jacobian : NULL;
         problem.jacobian_f64 = callbacks > 1 ? problem.jacobian_f64 : NULL;
         double *x = filled(POINTS, 0);
         n3p_report report;

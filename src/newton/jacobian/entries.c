@@ -179,6 +179,19 @@ n3p_entry n3p_entries_find_not_finite(const n3p_entries *J, double *work)
     return (n3p_entry){0, 0, NAN};
 }
 
+void n3p_entries_subtract_product(const n3p_entries *J, const double *v, double *y)
+{
+    for (size_t j = 0; j < J->n; j++) {
+        const span s = span_of(J, j);
+        const double factor = v[j] / J->column_scale[j];
+        for (size_t k = 0; k < s.column.count; k++) {
+            const size_t i = n3p_column_row(&s.column, k);
+            const double term = entry(J, index_in(&s, k)) * factor;
+            y[i] -= J->scaled ? term / J->row_scale[i] : term;
+        }
+    }
+}
+
 /* ---- |J| |v| ---- */
 
 /* Four dense columns for each pass over the sums. They lie `gap` apart, so that successive calls

@@ -43,6 +43,9 @@ void n3p_entries_set_column(n3p_entries *J, size_t j, const double *column);
 /* sums = |J| |v|. */
 void n3p_entries_terms(const n3p_entries *J, const double *v, double *sums);
 
+/* y -= J v. */
+void n3p_entries_subtract_product(const n3p_entries *J, const double *v, double *y);
+
 /* The largest |J[i][j]| weights[i]. `work` holds n values. */
 double n3p_entries_influence(const n3p_entries *J, size_t j, const double *weights, double *work);
 

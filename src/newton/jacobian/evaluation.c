@@ -11,7 +11,7 @@ static const double single_range = 1e30;
 bool n3p_uses_differences(const n3p_jacobian *J)
 {
     const n3p_problem *problem = &J->call->problem;
-    return !J->call->form.values && !problem->jacobian_f64 &&
+    return !J->call->form.values && !J->call->form.product && !problem->jacobian_f64 &&
            !(problem->jacobian && J->stored.entries.precision == N3P_SINGLE);
 }
 

@@ -16,10 +16,25 @@ void n3p_factors_lay_out(n3p_jacobian_factors *f, n3p_arena *arena, n3p_call *ca
     f->single_work = n3p_take(arena, 2 * call->n, sizeof(float));
 }
 
+static n3p_status create_handle(n3p_jacobian_factors *f)
+{
+    const n3p_sparsity *s = &f->entries->sparsity;
+    const n3p_linear_options *options = &f->call->options.linear;
+    switch (f->entries->layout) {
+    case N3P_JACOBIAN_BANDED:
+        return n3p_mplu_create_banded(&f->lu, s->n, s->lower, s->upper, options);
+    case N3P_JACOBIAN_SPARSE:
+        return n3p_mplu_create_sparse(&f->lu, s->n,
+                                      &(n3p_pattern){N3P_BY_COLUMNS, s->starts, s->rows}, options);
+    default:
+        return n3p_mplu_create(&f->lu, s->n, options);
+    }
+}
+
 n3p_status n3p_factors_create(n3p_jacobian_factors *f)
 {
     n3p_factors_free(f);
-    const n3p_status status = n3p_mplu_create(&f->lu, f->call->n, &f->call->options.linear);
+    const n3p_status status = create_handle(f);
     if (status == N3P_OK) {
         n3p_mplu_get_info(f->lu, &f->info);
     }

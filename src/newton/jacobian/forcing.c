@@ -26,3 +26,21 @@ double n3p_forcing_term(const n3p_walk *walk)
                ? options->eta
                : eta;
 }
+
+/* The same choice, where each digit costs products and a loose step costs only one more call of F.
+ * No solve goes much beyond what the stopping test needs. */
+double n3p_krylov_forcing_term(const n3p_walk *walk, double rest, bool is_tight)
+{
+    const n3p_options *options = &walk->call->options;
+    if (options->forcing == N3P_FORCING_CONSTANT) {
+        return options->eta;
+    }
+    /* Products by differences have no more digits than this. */
+    const double least = larger(options->eta, walk->call->form.product ? 0 : 1e-5);
+    const double loosest = 0.1;
+    const double contraction = walk->last.kind == N3P_MOVE_NONE ? 1 : walk->last.contraction;
+    const double eta = is_tight ? least : smaller(loosest, 0.9 * contraction * contraction);
+    /* The default test wants proof of a root from the last step too. */
+    const double enough = smaller(0.5 * rest, n3p_uses_residual_test(walk->call) ? loosest : 0.01);
+    return larger(least, rest > 1e-3 && !is_tight ? enough : larger(eta, enough));
+}

@@ -37,6 +37,9 @@ static bool promote(n3p_jacobian *J)
         return false;
     }
     if (!n3p_provide_entries(J, N3P_DOUBLE)) {
+        if (n3p_give_back(J)) {
+            return true;
+        }
         n3p_conclude(J->call, N3P_OUT_OF_MEMORY,
                      "Single precision is too coarse for this Jacobian, and there is no memory for "
                      "one in double (%.3g bytes).",
@@ -142,12 +145,58 @@ static bool answer_slow_step(n3p_jacobian *J, const n3p_step *step, double contr
     return refresh(J) || refine(J);
 }
 
-bool n3p_jacobian_improve(n3p_jacobian *J, n3p_complaint complaint, const n3p_step *step,
-                          double contraction)
+/* Without entries the remedies are to buy them, to solve more closely, and central differences. */
+static bool sharpen_products(n3p_jacobian *J)
+{
+    if (!J->matrix_free.is_tight && !J->matrix_free.fell_short &&
+        J->call->options.forcing != N3P_FORCING_CONSTANT) {
+        J->matrix_free.is_tight = true;
+        return true;
+    }
+    return false;
+}
+
+static bool go_central_if_coarse(n3p_jacobian *J, const n3p_step *step, double contraction)
+{
+    const double harmful = larger(2 * J->matrix_free.last_reduction, 0.5 * smaller(contraction, 1));
+    if (!n3p_uses_differences(J) || J->differences.is_central || !step->is_accurate ||
+        contraction < harmful || residual_defect(J, step->s) < harmful) {
+        return false;
+    }
+    n3p_differences_go_central(&J->differences);
+    return true;
+}
+
+static bool improve_products(n3p_jacobian *J, n3p_complaint complaint, const n3p_step *step,
+                             double contraction)
 {
     switch (complaint) {
     case N3P_NEEDS_CURRENT_STEP:
+        return false;
+    case N3P_DOUBTS_OLD_SIZES:
+        J->matrix_free.samples = 0;
+        return false;
+    case N3P_WHOLE_STEP_WAS_SLOW:
+        return contraction > slow_contraction && is_slow_up_close(J, step) &&
+               go_central_if_coarse(J, step, contraction);
+    case N3P_STALLED:
+        return n3p_buy(J, N3P_AT_ANY_PRICE) || sharpen_products(J) ||
+               go_central_if_coarse(J, step, 1);
+    default:
+        return n3p_buy(J, N3P_IF_MODERATE);
+    }
+}
+
+bool n3p_jacobian_improve(n3p_jacobian *J, n3p_complaint complaint, const n3p_step *step,
+                          double contraction)
+{
+    if (!n3p_is_stored(J)) {
+        return improve_products(J, complaint, step, contraction);
+    }
+    switch (complaint) {
+    case N3P_NEEDS_CURRENT_STEP:
         return make_step_current(J);
+    case N3P_DOUBTS_OLD_SIZES:
     case N3P_NEEDS_ENTRIES:
         return refresh(J);
     case N3P_WHOLE_STEP_WAS_SLOW:
@@ -157,7 +206,7 @@ bool n3p_jacobian_improve(n3p_jacobian *J, n3p_complaint complaint, const n3p_st
     case N3P_NO_STEP:
         return refresh(J) || promote(J); /* J may be singular only in single precision. */
     default:
-        return refresh(J) ||
+        return refresh(J) || n3p_abandon_pattern(J) ||
                (can_refine(J) && (!step->exists || residual_defect(J, step->s) > 0.1) && refine(J));
     }
 }
@@ -173,6 +222,9 @@ static bool may_have_overflowed(const n3p_jacobian *J)
 
 bool n3p_improve_for_status(n3p_jacobian *J, n3p_status status)
 {
+    if (status == N3P_OUT_OF_MEMORY) {
+        return n3p_give_back(J);
+    }
     return can_promote(J) &&
            (status == N3P_SINGULAR || status == N3P_NOT_POSITIVE_DEFINITE ||
             (status == N3P_JACOBIAN_NOT_FINITE && may_have_overflowed(J))) &&
@@ -194,13 +246,33 @@ bool n3p_improve_for_defect(n3p_jacobian *J, double defect)
     return false;
 }
 
-void n3p_jacobian_take_blame(n3p_jacobian *J, const n3p_step *step)
+static void blame_krylov(n3p_jacobian *J, n3p_status status)
 {
+    const n3p_matrix_free *m = &J->matrix_free;
+    n3p_conclude(J->call, status,
+                 "||F|| is still %.3g, because %s left %.2g of the linear residual after %zu "
+                 "products.%s Give %s preconditioner in options.jacobian_form%s. If J is singular "
+                 "here, try another start.",
+                 J->walk->best_norm, m->has_short_recurrence ? "BiCGSTAB" : "GMRES",
+                 m->last_reduction, m->last_products,
+                 J->choice.lacks_memory ? " No stored Jacobian fits in memory." : "",
+                 J->call->form.preconditioner ? "a better" : "a",
+                 J->choice.lacks_memory ? "" : ", or a band or pattern");
+}
+
+void n3p_jacobian_take_blame(n3p_jacobian *J, const n3p_step *step, n3p_status status)
+{
+    if (!n3p_is_stored(J)) {
+        if (J->matrix_free.fell_short) {
+            blame_krylov(J, status);
+        }
+        return;
+    }
     const bool is_coarse = n3p_uses_differences(J) || J->stored.entries.precision == N3P_SINGLE;
     /* At a minimum of ||F|| even the true Jacobian is singular, but the terms do not balance. */
     if (is_coarse && J->stored.is_doubted && step->status == N3P_OK &&
         n3p_imbalance(J->walk, J->walk->current.f) < FLT_EPSILON) {
-        n3p_conclude(J->call, N3P_STAGNATED,
+        n3p_conclude(J->call, status,
                      "||F|| stopped falling at %.3g, because the Jacobian is too ill-conditioned "
                      "for %s to show its weakest direction. Give %s.",
                      J->walk->best_norm,

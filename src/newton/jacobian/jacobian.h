@@ -8,8 +8,9 @@
 typedef struct n3p_jacobian n3p_jacobian;
 
 typedef enum {
-    N3P_FROM_OLD_JACOBIAN, /* of an earlier point, which proves nothing about this one */
-    N3P_FROM_PRODUCTS,     /* with the current one, which was seen along a few directions only */
+    N3P_FROM_OLD_JACOBIAN,    /* of an earlier point, which proves nothing about this one */
+    N3P_FROM_UPDATED_ENTRIES, /* the same with secant updates, for the trust region to go on with */
+    N3P_FROM_PRODUCTS,        /* with the current one, which was seen along a few directions only */
     N3P_FROM_CURRENT_JACOBIAN
 } n3p_step_source;
 
@@ -28,6 +29,7 @@ typedef struct {
 /* What went wrong, for which the Jacobian may be to blame. */
 typedef enum {
     N3P_NEEDS_CURRENT_STEP, /* a verdict cannot rest on an old Jacobian */
+    N3P_DOUBTS_OLD_SIZES,   /* of the equations' terms */
     N3P_NEEDS_ENTRIES,      /* of the current one, if they can be had */
     N3P_WHOLE_STEP_WAS_SLOW,
     N3P_SHORT_STEPS_FAILED,
@@ -69,8 +71,8 @@ bool n3p_jacobian_improve(n3p_jacobian *J, n3p_complaint complaint, const n3p_st
 /* Ends the solve because of a step's status. */
 void n3p_jacobian_give_up(n3p_jacobian *J, const n3p_step *step);
 
-/* Ends the solve if the Jacobian is known to be why this step leads nowhere. */
-void n3p_jacobian_take_blame(n3p_jacobian *J, const n3p_step *step);
+/* Ends the solve, with this status, if the Jacobian is known to be why the steps lead nowhere. */
+void n3p_jacobian_take_blame(n3p_jacobian *J, const n3p_step *step, n3p_status status);
 
 /* ---- Products ---- */
 
@@ -83,8 +85,8 @@ bool n3p_jacobian_multiply_transposed(n3p_jacobian *J, const double *v, double *
 /* Turns a residual into a change in x that may lower it, as a Krylov method would. */
 void n3p_jacobian_precondition(n3p_jacobian *J, double *v);
 
-/* sums = |J| |v|, or an estimate. */
-void n3p_jacobian_terms(n3p_jacobian *J, const double *v, double *sums);
+/* sums = |J| |v|. Returns false, and leaves the sums alone, if there are no entries. */
+bool n3p_jacobian_terms(n3p_jacobian *J, const double *v, double *sums);
 
 /* Weighs the equations now. */
 void n3p_jacobian_weigh(n3p_jacobian *J);

@@ -15,10 +15,11 @@ static const double weak_signal = 1e-11;
 
 enum { MAX_TRIES = 6 };
 
-void n3p_products_lay_out(n3p_products *p, n3p_arena *arena, const n3p_differences *differences)
+void n3p_products_lay_out(n3p_products *p, n3p_arena *arena, const n3p_walk *walk,
+                          const n3p_differences *differences)
 {
-    const size_t n = differences->walk->n;
-    p->walk = differences->walk;
+    const size_t n = walk->n;
+    p->walk = walk;
     p->differences = differences;
     n3p_point_lay_out(&p->probe, arena, n);
     p->per_reach = n3p_take(arena, n, sizeof(double));
@@ -27,12 +28,20 @@ void n3p_products_lay_out(n3p_products *p, n3p_arena *arena, const n3p_differenc
 
 void n3p_products_begin(n3p_products *p, const double *shift)
 {
+    const n3p_sizes *sizes = &p->walk->sizes;
     p->shift = shift;
     for (size_t j = 0; j < p->walk->n; j++) {
         const double increment = p->differences->increments[j];
         const double reach = larger(increment, smaller(64 * increment, usual_reach));
-        p->per_reach[j] = 1 / larger(reach * p->walk->sizes.x[j], 0x1p-1000);
+        const double least = p->least_size_per_term > 0 ? p->least_size_per_term * sizes->f[j] : 0;
+        p->per_reach[j] = 1 / larger(reach * larger(sizes->x[j], least), 0x1p-1000);
     }
+}
+
+double n3p_products_length(const n3p_products *p, const double *v)
+{
+    const double reach = p->differences->is_central ? p->differences->increments[0] : usual_reach;
+    return reach * n3p_vector_largest_product(p->walk->n, v, p->per_reach);
 }
 
 static bool has_room(const n3p_products *p, size_t j, double change)

@@ -12,14 +12,10 @@
 /* With new factors a step would take about this many products anyway. */
 static const double free_products = 1.5;
 
-/* The secant over a shorter move than this is mostly rounding error. */
-static const double shortest_secant = 1e-7;
-
 double n3p_price_of_jacobian(const n3p_jacobian *J)
 {
     const double calls = (double)n3p_group_count(&J->differences);
-    /* Small factorizations cost nothing beside calls of F. */
-    const double factoring = J->call->n < 100 ? 0 : J->stored.factors.info.factor_cost;
+    const double factoring = n3p_is_factoring_free(J) ? 0 : J->stored.factors.info.factor_cost;
     return calls * (J->differences.is_central ? 2 : 1) + factoring;
 }
 
@@ -118,7 +114,7 @@ bool n3p_step_on_old_factors(n3p_jacobian *J, const double *shift, n3p_step *ste
     }
     const bool by_products = J->stored.reuse == N3P_REUSE_AS_PRECONDITIONER ||
                              reuse->wants_products || !has_secant || walk->last.contraction > 0.9;
-    if (has_secant && (!by_products || walk->last.length > shortest_secant)) {
+    if (has_secant && (!by_products || walk->last.length > N3P_SHORTEST_SECANT)) {
         learn_from_secant(J, step->s, s);
     }
     memcpy(step->s, s, n * sizeof *s);

@@ -4,21 +4,22 @@
 
 #include "factors.h"
 #include "jacobian.h"
+#include "pattern/discovery.h"
 #include "products.h"
 #include "updates.h"
 
 /* What a way of holding the Jacobian supplies. */
 typedef struct {
     void (*update)(n3p_jacobian *J);
+    void (*weigh)(n3p_jacobian *J);
     void (*solve)(n3p_jacobian *J, const double *shift, n3p_step *step);
     void (*multiply)(n3p_jacobian *J, const double *v, double *Jv);
     void (*multiply_transposed)(n3p_jacobian *J, const double *v, double *out); /* or NULL */
-    void (*precondition)(n3p_jacobian *J, double *v);
-    void (*terms)(void *J, const double *v, double *sums);
-    double (*influence)(void *J, size_t j, const double *weights); /* or NULL */
+    void (*precondition)(n3p_jacobian *J, double *v);                           /* if that is */
+    void (*terms)(void *J, const double *v, double *sums);                      /* or NULL */
 } n3p_jacobian_methods;
 
-extern const n3p_jacobian_methods n3p_stored_methods;
+extern const n3p_jacobian_methods n3p_stored_methods, n3p_matrix_free_methods;
 
 /* Dense, banded or sparse. */
 typedef struct {
@@ -28,13 +29,43 @@ typedef struct {
     n3p_jacobian_reuse reuse;      /* never N3P_REUSE_AUTO */
     n3p_status status;             /* of the last evaluation */
     size_t evaluated_at;           /* in the walk's visits */
+    size_t updated_at;             /* by a secant */
     bool is_handed_over;           /* the linear layer has these entries */
     bool is_near;                  /* they are from one step back in the final approach */
     bool is_doubted;               /* products contradict them, and there are none better */
     size_t *places;                /* of each value that a sparse callback writes */
     size_t place_count;
     double *values;
+    size_t misses, checks_to_skip; /* of a found pattern that F contradicted, to no avail */
 } n3p_stored;
+
+typedef struct {
+    double *space; /* the Krylov method's */
+    size_t basis;
+    bool has_short_recurrence;
+    double *magnitudes; /* |J| times the sizes of x, from below */
+    size_t samples;     /* the products that they came from */
+    size_t weighed_at;
+    bool is_near_identity, is_symmetric; /* as the first samples showed */
+    double condition;                    /* that J is taken to have */
+    bool is_tight;                       /* loose steps have failed */
+    size_t last_products;
+    double last_reduction;
+    bool fell_short;     /* the last solve, for want of products */
+    const char *culprit; /* the last callback that a solve called; NULL for the residual */
+} n3p_matrix_free;
+
+/* What is known of the price of a stored Jacobian. */
+typedef enum { N3P_GUESSED, N3P_SURVEYED, N3P_SHAPED, N3P_SETTLED } n3p_choice_stage;
+
+typedef struct {
+    bool is_ours; /* the caller gave no shape */
+    n3p_choice_stage stage;
+    n3p_survey survey;
+    bool is_known_dense;
+    double price, spent; /* in products */
+    bool lacks_memory;   /* for any stored Jacobian */
+} n3p_choice;
 
 /* Old factors, kept on with updates. */
 typedef struct {
@@ -44,14 +75,19 @@ typedef struct {
     bool wants_products; /* for the next step, even under Broyden's method */
 } n3p_reuse;
 
+/* The secant over a shorter move than this is mostly rounding error. */
+#define N3P_SHORTEST_SECANT 1e-7
+
 enum { N3P_JACOBIAN_WORK = 5 };
 
 struct n3p_jacobian {
     n3p_call *call;
     n3p_walk *walk;
-    const n3p_jacobian_methods *methods;
-    bool wants_new; /* whatever the age of the last one */
-    bool is_exact;  /* see n3p_jacobian_restart() */
+    const n3p_jacobian_methods *methods; /* NULL until it is chosen */
+    bool wants_new;                      /* whatever the age of the last one */
+    bool is_exact;                       /* see n3p_jacobian_restart() */
+    n3p_choice choice;
+    n3p_matrix_free matrix_free;
     n3p_stored stored;
     n3p_reuse reuse;
     n3p_differences differences;
@@ -59,10 +95,57 @@ struct n3p_jacobian {
     double *work; /* N3P_JACOBIAN_WORK vectors, kept across no call between files */
 };
 
+static inline bool n3p_is_stored(const n3p_jacobian *J)
+{
+    return J->methods == &n3p_stored_methods;
+}
+
 /* ---- forcing.c ---- */
 
 /* The eta for a solve with factors. */
 double n3p_forcing_term(const n3p_walk *walk);
+
+/* The eta for a solve without, when F has yet to fall by the factor `rest`. */
+double n3p_krylov_forcing_term(const n3p_walk *walk, double rest, bool is_tight);
+
+/* ---- choice.c ---- */
+
+typedef enum { N3P_IF_CHEAPER, N3P_IF_MODERATE, N3P_AT_ANY_PRICE } n3p_urgency;
+
+/* Sets the methods, at the first step. */
+void n3p_choose(n3p_jacobian *J);
+
+/* The most products that a Krylov solve to eta is worth. */
+double n3p_rental_budget(const n3p_jacobian *J, double eta, double rest);
+
+/* Moves to a stored Jacobian if it may. Returns whether the step should be sought again. */
+bool n3p_buy(n3p_jacobian *J, n3p_urgency urgency);
+
+/* Goes back to products for want of memory, if the choice is ours. */
+bool n3p_give_back(n3p_jacobian *J);
+
+/* ---- structure.c: after a failure the stored Jacobian can only be dropped ---- */
+
+n3p_status n3p_shape_dense(n3p_jacobian *J);
+n3p_status n3p_shape_as_given(n3p_jacobian *J);
+n3p_status n3p_shape_as_found(n3p_jacobian *J, const n3p_survey *survey);
+void n3p_drop_stored(n3p_jacobian *J);
+bool n3p_stored_fits_memory(const n3p_jacobian *J);
+
+/* An F that cannot be surveyed counts as dense. */
+void n3p_survey_f(n3p_jacobian *J, n3p_survey *survey);
+
+/* Checks new entries on a found pattern. Returns whether it has grown, and needs them again. */
+bool n3p_widen_pattern(n3p_jacobian *J, n3p_status *status);
+
+/* Moves to a dense Jacobian if F contradicts the pattern. */
+bool n3p_abandon_pattern(n3p_jacobian *J);
+
+/* ---- matrix_free.c ---- */
+
+void n3p_matrix_free_lay_out(n3p_matrix_free *m, n3p_arena *arena, size_t n);
+bool n3p_matrix_free_reserve(n3p_jacobian *J);
+void n3p_matrix_free_start(n3p_matrix_free *m);
 
 /* ---- evaluation.c ---- */
 
@@ -80,6 +163,15 @@ static inline bool n3p_is_fresh(const n3p_jacobian *J)
 {
     return J->stored.evaluated_at == J->walk->visits;
 }
+
+/* Small factorizations cost nothing beside calls of F. */
+static inline bool n3p_is_factoring_free(const n3p_jacobian *J)
+{
+    return J->call->n < 100;
+}
+
+/* Whether its factors go on serving, with updates, until new ones are cheaper. */
+bool n3p_is_kept_on(const n3p_jacobian *J);
 
 /* ---- reuse.c: each returns false if products did not settle the step ---- */
 

@@ -26,7 +26,7 @@ static size_t age(const n3p_jacobian *J)
     return J->walk->visits - J->stored.evaluated_at;
 }
 
-static bool is_kept_on(const n3p_jacobian *J)
+bool n3p_is_kept_on(const n3p_jacobian *J)
 {
     return J->stored.reuse != N3P_REUSE_NEVER && !J->is_exact &&
            (n3p_uses_differences(J) || J->call->options.jacobian_reuse != N3P_REUSE_AUTO);
@@ -57,7 +57,7 @@ static bool last_one_serves(n3p_jacobian *J)
     if (!J->stored.factors.are_held) {
         return false;
     }
-    if (is_kept_on(J)) {
+    if (n3p_is_kept_on(J)) {
         const bool is_on_course = last->kind == N3P_MOVE_NEWTON || last->kind == N3P_MOVE_DAMPED ||
                                   J->call->report->iterations == 0;
         return is_on_course && J->reuse.rent < n3p_price_of_jacobian(J);
@@ -94,27 +94,86 @@ static void balance(n3p_jacobian *J)
     }
 }
 
-/* Weighing costs a pass over J, which a run of good steps can do without. */
-static bool weights_are_old(const n3p_walk *walk)
+static void terms(void *context, const double *v, double *sums)
 {
-    const n3p_size_trends *trends = &walk->sizes.trends;
-    return !trends->are_weighed || trends->lag || trends->travel > 2 ||
-           (walk->last.contraction > 0.3 && trends->travel > 0);
+    const n3p_jacobian *J = context;
+    n3p_entries_terms(&J->stored.entries, v, sums);
+}
+
+static double influence(void *context, size_t j, const double *weights)
+{
+    const n3p_jacobian *J = context;
+    return n3p_entries_influence(&J->stored.entries, j, weights, J->work + 2 * J->call->n);
+}
+
+static void weigh(n3p_jacobian *J)
+{
+    n3p_walk *walk = J->walk;
+    const n3p_magnitudes magnitudes = {J, terms, influence, J->work};
+    n3p_sizes_weigh(&walk->sizes, &walk->current, walk->last_change, &magnitudes);
+}
+
+static n3p_status evaluate(n3p_jacobian *J)
+{
+    const double start = n3p_call_clock(J->call);
+    n3p_status status = n3p_evaluate_entries(J);
+    if (status == N3P_OK && n3p_widen_pattern(J, &status)) {
+        status = n3p_evaluate_entries(J);
+    }
+    J->call->report->jacobian_seconds += n3p_call_clock(J->call) - start;
+    return status;
+}
+
+/* The trust region needs entries. Where factoring costs nothing beside calls of F, it goes on with
+ * Broyden's update of them, as Powell's hybrid method does, for as long as that makes headway. */
+static bool update_by_secant(n3p_jacobian *J)
+{
+    const n3p_walk *walk = J->walk;
+    n3p_stored *stored = &J->stored;
+    const bool are_from_last_point = age(J) == 1 || stored->updated_at + 1 == walk->visits;
+    if (J->wants_new || !n3p_is_kept_on(J) || !are_from_last_point || stored->status != N3P_OK ||
+        walk->last.kind != N3P_MOVE_TRUST_REGION || walk->last.contraction > 0.95 ||
+        walk->last.length < N3P_SHORTEST_SECANT || stored->entries.layout != N3P_JACOBIAN_DENSE ||
+        !n3p_is_factoring_free(J)) {
+        return false;
+    }
+    double *defect = J->work;
+    double *direction = defect + walk->n;
+    for (size_t i = 0; i < walk->n; i++) {
+        defect[i] = walk->current.f[i] - walk->trial.f[i];
+        direction[i] = walk->last_change[i] / walk->sizes.x[i];
+    }
+    n3p_entries_subtract_product(&stored->entries, walk->last_change, defect);
+    const double square = n3p_vector_dot(walk->n, direction, direction);
+    double *column = direction + walk->n;
+    for (size_t j = 0; j < walk->n; j++) {
+        n3p_entries_get_column(&stored->entries, j, column);
+        n3p_vector_add_multiple(walk->n, direction[j] / square / walk->sizes.x[j], defect, column);
+        n3p_entries_set_column(&stored->entries, j, column);
+    }
+    stored->updated_at = walk->visits;
+    stored->is_handed_over = stored->is_near = false;
+    return true;
 }
 
 static void update(n3p_jacobian *J)
 {
     n3p_stored *stored = &J->stored;
+    if (update_by_secant(J)) {
+        weigh(J);
+        return;
+    }
     if (last_one_serves(J)) {
-        if (is_kept_on(J) && weights_are_old(J->walk)) {
-            n3p_jacobian_weigh(J);
+        if (n3p_is_kept_on(J) && n3p_weights_are_old(J->walk)) {
+            weigh(J);
         }
         return;
     }
     const bool is_second_try = age(J) == 0;
-    const double start = n3p_call_clock(J->call);
-    stored->status = n3p_evaluate_entries(J);
-    J->call->report->jacobian_seconds += n3p_call_clock(J->call) - start;
+    stored->status = evaluate(J);
+    if (stored->status == N3P_OUT_OF_MEMORY && n3p_give_back(J)) {
+        return;
+    }
     stored->evaluated_at = J->walk->visits;
     stored->is_handed_over = false;
     stored->is_doubted = false;
@@ -125,8 +184,8 @@ static void update(n3p_jacobian *J)
     if (is_second_try && J->call->report->iterations == 0) {
         n3p_sizes_start(&J->walk->sizes, J->walk->current.x); /* they rested on poor entries */
     }
-    if (is_second_try || is_kept_on(J) || weights_are_old(J->walk)) {
-        n3p_jacobian_weigh(J);
+    if (is_second_try || n3p_is_kept_on(J) || n3p_weights_are_old(J->walk)) {
+        weigh(J);
         balance(J);
     }
 }
@@ -136,9 +195,9 @@ static void update(n3p_jacobian *J)
 static bool may_keep_factors(const n3p_jacobian *J)
 {
     const n3p_switch wanted = J->call->options.reuse_factors;
-    return !is_kept_on(J) && (J->call->report->jacobian_evaluations == 1 || wanted == N3P_ON ||
-                              (wanted == N3P_SWITCH_AUTO &&
-                               J->stored.factors.info.factor_cost > cheap_factorization));
+    return !n3p_is_kept_on(J) && (J->call->report->jacobian_evaluations == 1 || wanted == N3P_ON ||
+                                  (wanted == N3P_SWITCH_AUTO &&
+                                   J->stored.factors.info.factor_cost > cheap_factorization));
 }
 
 static n3p_status hand_over(n3p_jacobian *J, const double *shift)
@@ -163,7 +222,10 @@ static bool is_rounding_error(n3p_jacobian *J, const double *s, double length, d
         return false;
     }
     n3p_entries_terms(&J->stored.entries, s, J->work);
-    return n3p_imbalance(J->walk, J->work) > level;
+    /* Equations that are not balanced are solved only in the norm that the caller tests. */
+    return n3p_imbalance(J->walk, J->work) > level &&
+           (!n3p_uses_residual_test(J->call) ||
+            accuracy * n3p_vector_norm(J->call->n, J->work, NULL) > 0.1 * J->walk->current.norm);
 }
 
 /* Whether the error in the entries could matter to this step: it does when the step is long beside
@@ -178,7 +240,10 @@ static bool is_in_doubt(const n3p_jacobian *J, double length)
     if (options->jacobian_precision == N3P_SINGLE && n3p_uses_residual_test(J->call)) {
         return false; /* The paper's method is being studied. */
     }
-    return J->differences.colouring.dense_row_count > 0 ||
+    if (n3p_uses_differences(J) && length > 1e8) {
+        return false; /* No better differences would make such a step worth taking. */
+    }
+    return J->differences.colouring.count > 0 ||
            FLT_EPSILON * length > harmless_defect * n3p_imbalance(J->walk, J->walk->current.f);
 }
 
@@ -230,14 +295,20 @@ static void step_on_entries(n3p_jacobian *J, const double *shift, n3p_step *step
 static void solve(n3p_jacobian *J, const double *shift, n3p_step *step)
 {
     const bool is_current = age(J) == 0 || J->stored.is_near;
-    J->call->report->jacobian_reuse = is_kept_on(J) ? J->stored.reuse : N3P_REUSE_NEVER;
+    J->call->report->jacobian_reuse = n3p_is_kept_on(J) ? J->stored.reuse : N3P_REUSE_NEVER;
     step->status = J->stored.status;
     step->source = is_current ? N3P_FROM_CURRENT_JACOBIAN : N3P_FROM_OLD_JACOBIAN;
     if (step->status != N3P_OK) {
         return;
     }
-    if (is_current || !is_kept_on(J)) {
+    if (is_current || !n3p_is_kept_on(J)) {
         step_on_entries(J, shift, step);
+    } else if (J->stored.updated_at == J->walk->visits) {
+        step->source = N3P_FROM_UPDATED_ENTRIES;
+        step_on_entries(J, shift, step);
+        if (step->exists && J->walk->last.contraction < 0.2) {
+            J->wants_new = !n3p_step_on_old_factors(J, shift, step);
+        }
     } else if (J->stored.entries.shifted && !shift) {
         J->wants_new = true;
     } else {
@@ -262,21 +333,9 @@ static void multiply_transposed(n3p_jacobian *J, const double *v, double *out)
     n3p_factors_multiply(&J->stored.factors, N3P_TRANSPOSE, v, out);
 }
 
-static void terms(void *context, const double *v, double *sums)
-{
-    const n3p_jacobian *J = context;
-    n3p_entries_terms(&J->stored.entries, v, sums);
-}
-
-static double influence(void *context, size_t j, const double *weights)
-{
-    const n3p_jacobian *J = context;
-    return n3p_entries_influence(&J->stored.entries, j, weights, J->work + 2 * J->call->n);
-}
-
 const n3p_jacobian_methods n3p_stored_methods = {.update = update,
+                                                 .weigh = weigh,
                                                  .solve = solve,
                                                  .multiply = multiply,
                                                  .multiply_transposed = multiply_transposed,
-                                                 .terms = terms,
-                                                 .influence = influence};
+                                                 .terms = terms};

@@ -9,7 +9,9 @@
  */
 static const double widest_change = 1e8;
 
-size_t n3p_updates_capacity(size_t n)
+enum { SMALL_ORDER = 48 };
+
+static size_t capacity_for(size_t n)
 {
     if (n <= 30) {
         return 2 * n + 4;
@@ -21,18 +23,28 @@ size_t n3p_updates_capacity(size_t n)
     return n < 256 ? 64 : n < 1024 ? n / 4 : 256;
 }
 
-size_t n3p_updates_space(size_t n)
-{
-    return 2 * n * n3p_updates_capacity(n);
-}
-
-void n3p_updates_lay_out(n3p_updates *H, n3p_arena *arena, size_t n, double *space)
+void n3p_updates_lay_out(n3p_updates *H, n3p_arena *arena, size_t n)
 {
     H->n = n;
-    H->capacity = n3p_updates_capacity(n);
-    H->pairs = space;
+    H->capacity = capacity_for(n);
     H->scale = n3p_take(arena, n, sizeof(double));
     H->per_scale = n3p_take(arena, n, sizeof(double));
+    H->pairs = n <= SMALL_ORDER ? n3p_take(arena, 2 * n * H->capacity, sizeof(double)) : NULL;
+}
+
+bool n3p_updates_reserve(n3p_updates *H)
+{
+    H->count = 0;
+    H->pairs = H->pairs ? H->pairs : n3p_alloc_uncleared(2 * H->n * H->capacity * sizeof(double));
+    return H->pairs != NULL;
+}
+
+void n3p_updates_free(n3p_updates *H)
+{
+    if (H->n > SMALL_ORDER) {
+        n3p_release(H->pairs);
+        H->pairs = NULL;
+    }
 }
 
 static double *direction(const n3p_updates *H, size_t k)

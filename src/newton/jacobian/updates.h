@@ -18,11 +18,11 @@ typedef struct {
     double *scale, *per_scale; /* of the unknowns, fixed while there are updates */
 } n3p_updates;
 
-/* How many updates a system of this order keeps, and the doubles that they take. */
-size_t n3p_updates_capacity(size_t n);
-size_t n3p_updates_space(size_t n);
+void n3p_updates_lay_out(n3p_updates *H, n3p_arena *arena, size_t n);
 
-void n3p_updates_lay_out(n3p_updates *H, n3p_arena *arena, size_t n, double *space);
+/* Allocates the pairs, unless the system is small enough to have them in the arena. */
+bool n3p_updates_reserve(n3p_updates *H);
+void n3p_updates_free(n3p_updates *H);
 
 /* Starts a new set of orthogonal directions. With no updates held, it also takes the scale: each
  * unknown's size or its step, whichever is larger. */

@@ -11,6 +11,9 @@
 static const double useful_fall = 0.9;
 enum { PATIENCE = 12, RESTART_PATIENCE = 7 };
 
+/* Plain steps that raise F more often than this wander by chance. */
+enum { MAX_CLIMBS = 8 };
+
 typedef struct {
     double distance;    /* from the best point, relative to the unknowns' sizes; 0 for the start */
     unsigned direction; /* which of the patternless ones */
@@ -41,7 +44,7 @@ void n3p_attempts_lay_out(n3p_attempts *a, n3p_arena *arena, n3p_walk *walk)
 void n3p_attempts_start(n3p_attempts *a)
 {
     a->manner = N3P_AS_USUAL;
-    a->steps_left = a->next_plan = a->plain_steps = 0;
+    a->steps_left = a->next_plan = a->plain_steps = a->climbs = 0;
     a->has_tried_plainly = false;
     n3p_mark_progress(a);
 }
@@ -67,6 +70,11 @@ bool n3p_is_crawling(n3p_attempts *a)
         n3p_merit(&walk->sizes, walk->current.f) < fall * n3p_merit(&walk->sizes, a->marked_f)) {
         n3p_mark_progress(a);
     }
+    /* Steps that shrink and gain nothing are settling into a minimum. */
+    if (a->manner != N3P_LAST_ATTEMPT && walk->last.kind == N3P_MOVE_TRUST_REGION &&
+        walk->last.contraction > 0.999 && walk->last.length < 0.9 * walk->before_last.length) {
+        a->idle_steps += PATIENCE / 4;
+    }
     const bool is_on_trial = a->next_plan > 0 && a->manner != N3P_LAST_ATTEMPT;
     return a->idle_steps++ >= (is_on_trial ? RESTART_PATIENCE : PATIENCE);
 }
@@ -75,8 +83,9 @@ bool n3p_is_crawling(n3p_attempts *a)
 
 static bool step_plainly(n3p_attempts *a, const double *step, double contraction)
 {
-    if (isinf(contraction) || (contraction == 1 && a->walk->trial.clipped) ||
-        n3p_is_running_away(&a->walk->sizes)) {
+    a->climbs += a->walk->trial.norm > a->walk->current.norm && contraction > 1;
+    if (a->climbs > MAX_CLIMBS || isinf(contraction) ||
+        (contraction == 1 && a->walk->trial.clipped) || n3p_has_escaped(&a->walk->sizes)) {
         return false;
     }
     a->plain_steps++;

@@ -11,6 +11,9 @@
 /* A Newton step that must be cut further than this points the wrong way. */
 static const double shortest_useful_part = 0.03;
 
+/* Unless it is an exponential that cuts it. */
+static const double shortest_part_at_wall = 1e-6;
+
 enum { MAX_RETREATS = 4 };
 
 void n3p_stepper_lay_out(n3p_stepper *g, n3p_arena *arena, n3p_walk *walk, n3p_judge *judge,
@@ -81,7 +84,7 @@ bool n3p_heed(n3p_stepper *g, n3p_verdict verdict)
     case N3P_ASK_AGAIN_ON_CURRENT_STEP:
         return complain(g, N3P_NEEDS_CURRENT_STEP);
     case N3P_ASK_AGAIN_ON_ENTRIES:
-        return complain(g, N3P_NEEDS_ENTRIES);
+        return complain(g, N3P_DOUBTS_OLD_SIZES);
     default:
         return n3p_pronounce(g->walk->call, g->walk, verdict);
     }
@@ -100,7 +103,7 @@ static void recover(n3p_stepper *g)
         n3p_trust_region_open(&g->region);
         return;
     }
-    n3p_jacobian_take_blame(g->J, g->step);
+    n3p_jacobian_take_blame(g->J, g->step, N3P_STAGNATED);
     if (walk->call->finished || (!n3p_is_beside_root(walk, g->step) && try_again(g))) {
         return;
     }
@@ -115,8 +118,8 @@ static void recover(n3p_stepper *g)
 static void go_back(n3p_stepper *g)
 {
     const n3p_sample_of_step whole = {1, n3p_watchdog_go_back(&g->watchdog, g->step->s)};
-    complain(g, N3P_NEEDS_ENTRIES);
-    n3p_line_search(g->walk, g->step->s, whole, shortest_useful_part);
+    complain(g, N3P_DOUBTS_OLD_SIZES);
+    n3p_line_search(g->walk, g->step->s, whole, shortest_useful_part, &g->probe);
 }
 
 /* There is no Jacobian here, but there may be one halfway back to the last point. */
@@ -170,7 +173,7 @@ static bool halves_the_best_norm(const n3p_walk *walk, double contraction)
 
 static bool may_climb(const n3p_stepper *g)
 {
-    return strategy(g) == N3P_GLOBALIZATION_AUTO && g->attempts.manner == N3P_AS_USUAL &&
+    return strategy(g) == N3P_GLOBALIZATION_AUTO && !g->attempts.has_tried_plainly &&
            g->walk->last.kind != N3P_MOVE_TRUST_REGION && g->step->is_accurate;
 }
 
@@ -195,13 +198,18 @@ static bool follow_newton_step(n3p_stepper *g, double contraction)
     n3p_sample_of_step sample = {1, contraction};
     const bool is_leap = strategy(g) == N3P_GLOBALIZATION_AUTO &&
                          n3p_is_a_leap_in_the_dark(walk, s, &sample, &g->probe);
-    if (!is_leap && contraction >= 1 && may_climb(g) &&
+    const bool is_wall = !is_leap && strategy(g) == N3P_GLOBALIZATION_AUTO &&
+                         (isinf(contraction) ? walk->trial.status == N3P_RESIDUAL_NOT_FINITE
+                                             : n3p_is_a_wall(walk, s, &sample, &g->probe));
+    if (!is_leap && !is_wall && contraction >= 1 && may_climb(g) &&
         n3p_watchdog_begin(&g->watchdog, s, contraction)) {
         return true;
     }
-    const double shortest = sample.contraction < 1 - 1e-4 ? 1 : shortest_part(g);
+    const double shortest = sample.contraction < 1 - 1e-4 ? 1
+                            : is_wall                     ? shortest_part_at_wall
+                                                          : shortest_part(g);
     if ((contraction != 1 || n3p_place(walk, &g->probe, 1, s)) &&
-        n3p_line_search(walk, s, sample, shortest)) {
+        n3p_line_search(walk, s, sample, shortest, &g->probe)) {
         n3p_trust_region_open(&g->region);
         return true;
     }
@@ -292,7 +300,11 @@ void n3p_take_step(n3p_stepper *g)
     }
     g->retreats = 0;
     g->had_step |= g->step->exists;
-    if (!g->transient.is_shifting) {
+    if (g->step->source == N3P_FROM_UPDATED_ENTRIES) {
+        if (!n3p_trust_region_step(&g->region)) {
+            complain(g, N3P_NEEDS_ENTRIES);
+        }
+    } else if (!g->transient.is_shifting) {
         take_newton_step(g);
     } else if (!n3p_transient_step(&g->transient, newton_step(g))) {
         g->transient.is_shifting = false;

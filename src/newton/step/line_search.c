@@ -9,6 +9,8 @@
 
 static const double sufficient_decrease = 1e-4;
 
+enum { MAX_BISECTIONS = 12 };
+
 /* The model is 1 - 2 t + t^2 (b + a t), and this is b + a t at a sample. */
 static double curvature_at(double length, double contraction)
 {
@@ -26,14 +28,36 @@ static double model_minimizer(double length, double curvature, double earlier_le
     return 2 / (b + sqrt(b * b + 6 * a));
 }
 
-bool n3p_line_search(n3p_walk *walk, const double *step, n3p_sample_of_step first, double shortest)
+/* Where F keeps to its linear model right up to a wall, as an exponential makes it, a step that
+ * stops short learns nothing of the wall, and the next Newton step hits it again. */
+static n3p_sample_of_step approach_wall(n3p_walk *walk, const double *step, n3p_sample_of_step best,
+                                        double beyond, n3p_point *probe)
+{
+    for (int k = 0; k < MAX_BISECTIONS && best.contraction < 1 - 0.99 * best.part; k++) {
+        const double part =
+            beyond > 4 * best.part ? sqrt(best.part * beyond) : (best.part + beyond) / 2;
+        const double contraction = n3p_look(walk, probe, part, step);
+        if (contraction < 1 - 0.25 * part) {
+            n3p_adopt_as_trial(walk, probe);
+            best = (n3p_sample_of_step){part, contraction};
+        } else {
+            beyond = part;
+        }
+    }
+    return best;
+}
+
+bool n3p_line_search(n3p_walk *walk, const double *step, n3p_sample_of_step first, double shortest,
+                     n3p_point *probe)
 {
     const bool takes_any_value = walk->call->options.globalization == N3P_GLOBALIZATION_NONE;
     double length = first.part;
     double contraction = first.contraction;
     double earlier_length = 0;
+    bool is_at_wall = false;
     double earlier_curvature = INFINITY;
     while (takes_any_value ? isinf(contraction) : contraction >= 1 - sufficient_decrease * length) {
+        is_at_wall = contraction > 10 && walk->trial.status != N3P_OUTSIDE_DOMAIN;
         const double curvature = curvature_at(length, contraction);
         double next = model_minimizer(length, curvature, earlier_length, earlier_curvature);
         next =
@@ -47,7 +71,26 @@ bool n3p_line_search(n3p_walk *walk, const double *step, n3p_sample_of_step firs
         }
         contraction = n3p_try(walk, length, step);
     }
-    n3p_move_along(walk, step, length, contraction);
+    n3p_sample_of_step found = {length, contraction};
+    if (earlier_length > 0 && !takes_any_value && is_at_wall) {
+        found = approach_wall(walk, step, found, earlier_length, probe);
+    }
+    n3p_move_along(walk, step, found.part, found.contraction);
+    return true;
+}
+
+bool n3p_is_a_wall(n3p_walk *walk, const double *step, n3p_sample_of_step *sample, n3p_point *probe)
+{
+    if (sample->contraction < 1e4 || isinf(sample->contraction)) {
+        return false;
+    }
+    /* Half the step has half the digits of an exponential, and nearly all of a polynomial's. */
+    const double half = n3p_look(walk, probe, 0.5, step);
+    if (half > smaller(pow(sample->contraction, 0.7), 0.01 * sample->contraction)) {
+        return false;
+    }
+    n3p_adopt_as_trial(walk, probe);
+    *sample = (n3p_sample_of_step){0.5, half};
     return true;
 }
 

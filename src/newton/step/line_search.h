@@ -11,7 +11,8 @@ typedef struct {
 
 /* Moves by the first part that lowers the merit enough, going down from the one given, which is
  * the trial point if it does. Returns false if none is as long as `shortest`. */
-bool n3p_line_search(n3p_walk *walk, const double *step, n3p_sample_of_step first, double shortest);
+bool n3p_line_search(n3p_walk *walk, const double *step, n3p_sample_of_step first, double shortest,
+                     n3p_point *probe);
 
 /* Moves by a part so short that all equations fall in proportion. *part is the last such. */
 bool n3p_follow_path(n3p_walk *walk, const double *step, double *part, double *work);
@@ -20,5 +21,9 @@ bool n3p_follow_path(n3p_walk *walk, const double *step, double *part, double *w
  * the trial point moves to the part that showed it, and *sample describes that. */
 bool n3p_is_a_leap_in_the_dark(n3p_walk *walk, const double *step, n3p_sample_of_step *sample,
                                n3p_point *probe);
+
+/* The same for a whole step that raises F as only an exponential does. */
+bool n3p_is_a_wall(n3p_walk *walk, const double *step, n3p_sample_of_step *sample,
+                   n3p_point *probe);
 
 #endif

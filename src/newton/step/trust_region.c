@@ -190,7 +190,9 @@ bool n3p_trust_region_step(n3p_trust_region *region)
         /* To begin with, unknowns may change by about their own sizes. */
         region->radius = smaller(region->radius, sqrt((double)walk->n));
     }
-    bool may_grow = true;
+    const double first_radius = region->radius;
+    const bool is_model_rough = region->step->source == N3P_FROM_UPDATED_ENTRIES;
+    bool may_grow = !is_model_rough;
     double contraction = 1;
     while (!walk->call->finished) {
         const double length = n3p_subspace_solve(&region->subspace, region->radius, d);
@@ -225,6 +227,10 @@ bool n3p_trust_region_step(n3p_trust_region *region)
         if (agreement > 1e-4) {
             n3p_move_to_trial(walk, N3P_MOVE_TRUST_REGION, contraction);
             return true;
+        }
+        if (is_model_rough && region->radius < 0.4 * first_radius) {
+            region->radius = first_radius; /* The model may be to blame. */
+            return false;
         }
     }
     return false;

@@ -12,6 +12,10 @@ static const double shrinking = 0.9;
 /* The merit shows promise if it would be back at the anchor's within this many steps. */
 static const double horizon = 8;
 
+/* Far from its root, Newton's method leaves 1/4 of a quadratic and 8/27 of a cubic, and is soon
+ * back from any height. It leaves 1/e of an exponential, and may take hundreds of steps. */
+static const double polynomial_rate = 0.33;
+
 enum { MAX_STRIKES = 2, MAX_STEPS = 60 };
 
 void n3p_watchdog_lay_out(n3p_watchdog *dog, n3p_arena *arena, n3p_walk *walk)
@@ -36,7 +40,7 @@ bool n3p_watchdog_begin(n3p_watchdog *dog, const double *step, double contractio
     }
     n3p_walk_mark(walk, &dog->anchor);
     memcpy(dog->anchor_step, step, walk->n * sizeof *step);
-    dog->anchor_contraction = contraction;
+    dog->anchor_contraction = dog->excess = contraction;
     dog->anchor_merit = n3p_merit(&walk->sizes, walk->current.f);
     dog->is_watching = true;
     dog->steps = dog->strikes = 0;
@@ -65,7 +69,10 @@ bool n3p_watchdog_go_on(n3p_watchdog *dog, const double *step, double contractio
     }
     const double excess = n3p_merit(&dog->anchor.sizes, walk->trial.f) / dog->anchor_merit;
     dog->is_watching = !(excess < shrinking);
-    dog->strikes += !is_shrinking(walk, step) && !(excess * pow(contraction, horizon) < 1);
+    const double rate = smaller(excess / dog->excess, walk->trial.norm / walk->current.norm);
+    dog->excess = excess;
+    dog->strikes +=
+        rate > polynomial_rate && !is_shrinking(walk, step) && !(excess * pow(rate, horizon) < 1);
     if (dog->is_watching && (dog->strikes > MAX_STRIKES || ++dog->steps > MAX_STEPS)) {
         return false;
     }

@@ -12,6 +12,7 @@ typedef struct {
     bool is_watching;
     n3p_bookmark anchor; /* where the merit first rose */
     double *anchor_step, anchor_contraction, anchor_merit, anchor_length;
+    double excess; /* the merit by the anchor's weights, over its value there */
     size_t steps, strikes;
     double longest; /* no longer step gets a trial, since one has failed it */
 } n3p_watchdog;

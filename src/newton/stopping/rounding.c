@@ -37,7 +37,7 @@ static void resolutions(const n3p_judge *judge, const double *x, double *resolut
 
 /* level = the change in each equation that rounding x can cause, by the Jacobian. What a coarser
  * resolution adds must be within rounding of the equations' sizes at the start. */
-static void rounding_level(n3p_judge *judge, const double *x, double *level)
+static bool rounding_level(n3p_judge *judge, const double *x, double *level)
 {
     const n3p_walk *walk = judge->walk;
     const size_t n = walk->n;
@@ -46,7 +46,9 @@ static void rounding_level(n3p_judge *judge, const double *x, double *level)
     for (size_t j = 0; j < n; j++) {
         spacing[j] = DBL_EPSILON * x[j];
     }
-    n3p_jacobian_terms(judge->J, spacing, level);
+    if (!n3p_jacobian_terms(judge->J, spacing, level)) {
+        return false;
+    }
 
     bool any = false;
     resolutions(judge, x, spacing);
@@ -60,6 +62,7 @@ static void rounding_level(n3p_judge *judge, const double *x, double *level)
             level[i] += smaller(allowance[i], DBL_EPSILON * walk->sizes.first_f[i]);
         }
     }
+    return true;
 }
 
 /* A patternless change of about so many units in the last place of each unknown. */
@@ -87,8 +90,8 @@ bool n3p_is_at_rounding_level(n3p_judge *judge, const n3p_point *point)
     if (!n3p_is_near_rounding_level(walk, point)) {
         return false;
     }
-    rounding_level(judge, point->x, level);
-    return n3p_vector_ratio(walk->n, point->f, level) <= roundings;
+    return !rounding_level(judge, point->x, level) ||
+           n3p_vector_ratio(walk->n, point->f, level) <= roundings;
 }
 
 bool n3p_is_as_steep_as_claimed(n3p_judge *judge)

@@ -8,7 +8,8 @@
 /* A first sieve, which needs no pass over J. */
 bool n3p_is_near_rounding_level(const n3p_walk *walk, const n3p_point *point);
 
-/* By the Jacobian: rounding x would change each equation by as much as is left of it. */
+/* By the Jacobian: rounding x would change each equation by as much as is left of it. One
+ * without entries does not object. */
 bool n3p_is_at_rounding_level(n3p_judge *judge, const n3p_point *point);
 
 /* Whether F itself bears that out at the current point. A Jacobian may be wrong, or old. */
