@@ -42,3 +42,9 @@ option(N3P_BUILD_BENCHMARKS "Build the benchmarks, which need FFTW" OFF)
 option(N3P_INSTALL "Generate install rules" ${PROJECT_IS_TOP_LEVEL})
 option(N3P_WERROR "Treat compiler warnings as errors" OFF)
 set(N3P_SANITIZE "" CACHE STRING "Sanitizers, as for -fsanitize=, such as address,undefined")
+
+# Another project builds only the libraries that it links, unless it installs them all.
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT (N3P_INSTALL OR N3P_BUILD_COMMAND OR N3P_BUILD_EXAMPLES
+    OR N3P_BUILD_TESTS OR N3P_BUILD_BENCHMARKS))
+  set_property(DIRECTORY PROPERTY EXCLUDE_FROM_ALL ON)
+endif()
