@@ -46,10 +46,8 @@ void n3p_sizes_copy(n3p_sizes *to, const n3p_sizes *from)
 static void size_by_start(n3p_sizes *sizes, const double *x)
 {
     const double *typical = sizes->call->options.typical_x;
-    /* The tail of a distribution falls without end, and is not followed that far. */
-    const double least = DBL_EPSILON * DBL_EPSILON * n3p_vector_max_norm(sizes->call->n, x, NULL);
     for (size_t j = 0; j < sizes->call->n; j++) {
-        const double size = larger(fabs(x[j]), typical ? typical[j] : x[j] != 0 ? least : 0);
+        const double size = larger(fabs(x[j]), typical ? typical[j] : 0);
         sizes->x_peak[j] = size;
         sizes->x[j] = size >= DBL_MIN ? size : 1;
     }

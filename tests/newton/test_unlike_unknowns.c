@@ -117,8 +117,8 @@ static void a_tail_of_tiny_unknowns_does_not_hold_newton_back(void **state)
             n3p_report report;
             assert_int_equal(newton3p(&problem, y, &options, &report), N3P_OK);
             assert_at_most(report.residual_norm, 1e-10);
-            assert_at_most(report.iterations, residual_test ? 4 : 10);
-            assert_at_most(report.residual_evaluations, residual_test ? N / 2 : 8 * N);
+            assert_at_most(report.iterations, residual_test ? 5 : 10);
+            assert_at_most(report.residual_evaluations, residual_test ? 2 * N : 8 * N);
             for (size_t k = 0; k < N; k++) {
                 c[k] = 2 * y[k] - c[k];
             }

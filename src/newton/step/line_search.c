@@ -128,8 +128,8 @@ bool n3p_follow_path(n3p_walk *walk, const double *step, double *part, double *w
 bool n3p_is_a_leap_in_the_dark(n3p_walk *walk, const double *step, n3p_sample_of_step *sample,
                                n3p_point *probe)
 {
-    const double long_step = 4;
     const double whole = sample->contraction;
+    const double long_step = whole < 1 ? 4 : 1;
     const double length = whole > 0.1 && isfinite(whole) ? n3p_length(walk, step) : 0;
     if (length < long_step || walk->trial.clipped) {
         return false;
