@@ -24,4 +24,10 @@ if(N3P_WITH_FFTW)
   string(APPEND CPACK_DEBIAN_PACKAGE_DEPENDS ", libfftw3-dev")
 endif()
 
+if(N3P_WITH_SUPERLU)
+  # It is loaded on first use, so no tool finds the dependency.
+  string(REGEX MATCH "^[0-9]+" superlu_release ${N3P_SUPERLU_VERSION})
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS libsuperlu${superlu_release})
+endif()
+
 include(CPack)

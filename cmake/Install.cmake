@@ -20,7 +20,7 @@ function(n3p_set_install_rpath target folder)
 endfunction()
 
 function(n3p_install_pkg_config name)
-  set(description_linear "Dense linear solves by mixed-precision iterative refinement")
+  set(description_linear "Linear solves by mixed-precision iterative refinement")
   set(description_newton3p "Newton's method in three precisions")
   set(description_problems "Test problems for newton3p (links FFTW)")
   set(description_sundials "newton3p as a dense linear solver for SUNDIALS")

@@ -22,7 +22,7 @@ set(sparse_uses "")
 if(N3P_WITH_SUPERLU)
   list(APPEND sparse sparse/dissection.c sparse/elimination.c sparse/factors.c sparse/fill.c
     sparse/graph.c sparse/ordering.c sparse/sparse_operator.c sparse/substitution.c
-    sparse/superlu.c)
+    sparse/superlu.c sparse/update.c)
   set(sparse_uses superlu)
 endif()
 

@@ -228,7 +228,7 @@ static double saving(const n3p_operator *op)
 }
 
 /* The further steps that a solve takes with single factors, at a mesh's condition number. */
-static const double EXTRA_STEPS = 3;
+static const double EXTRA_STEPS = 2;
 
 n3p_precision n3p_cheapest_for_entries(const n3p_operator *op, n3p_precision data)
 {

@@ -38,4 +38,8 @@ expect_match fftw "$(needed_libraries "$prefix/$LIBDIR/libnewton3p-problems.so")
 expect_no_match fftw "$(needed_libraries "$prefix/$LIBDIR/libnewton3p.so")"
 expect_no_match fftw "$(needed_libraries "$prefix/$LIBDIR/libnewton3p-linear.so")"
 
+if ! grep -q '^N3P_LINK_SUPERLU:BOOL=ON' "$BUILD/CMakeCache.txt"; then
+    expect_no_match superlu "$(needed_libraries "$prefix/$LIBDIR/libnewton3p-linear.so")"
+fi
+
 ! grep -rIlF -e "$checkout" -e /elsewhere "$prefix" || fail "these name a path of the build"

@@ -1,7 +1,9 @@
 /* Demmel, Eisenstat, Gilbert, Li and Liu, "A Supernodal Approach to Sparse Partial Pivoting".
- * SuperLU searches and updates; this file feeds it panels, keeps its arrays large enough, and
- * watches the pivots. */
+ * SuperLU finds the structure, pivots and prunes; this file feeds it panels, keeps its arrays large
+ * enough, and watches the pivots. */
 #include "elimination.h"
+
+#include "update.h"
 
 enum { NONE = -1, MARKERS = 3, PANEL = 8 };
 
@@ -13,14 +15,12 @@ static const double TOLERATED_FILL = 2;
 
 void n3p_lay_out_elimination(n3p_elimination *work, size_t n, size_t entries, n3p_arena *arena)
 {
-    /* Its settings 3 and 7 bound the width of a supernode, and 4 is the height of a block. */
-    int (*const setting)(int) = work->superlu->sp_ienv;
-    work->tempv_count = n + PANEL * (size_t)(setting(3) + setting(7) + setting(4));
     work->starts = n3p_take(arena, n + 1, sizeof(int));
     work->rows = n3p_take(arena, entries, sizeof(int));
     work->values = n3p_take(arena, entries, sizeof(double));
     work->dense = n3p_take(arena, PANEL * n, sizeof(double));
-    work->tempv = n3p_take(arena, work->tempv_count, sizeof(double));
+    work->tempv = n3p_take(arena, n, sizeof(double));
+    work->update_space = n3p_take(arena, n, N3P_UPDATE_BYTES);
     work->panel_lsub = n3p_take(arena, PANEL * n, sizeof(int));
     work->repfnz = n3p_take(arena, PANEL * n, sizeof(int));
     work->marker = n3p_take(arena, MARKERS * n, sizeof(int));
@@ -72,7 +72,7 @@ static void clear(run *r)
     const n3p_elimination *w = r->work;
     n3p_sparse_factors *f = r->factors;
     memset(w->dense, 0, PANEL * f->n * r->entry_size);
-    memset(w->tempv, 0, w->tempv_count * r->entry_size);
+    memset(w->tempv, 0, f->n * r->entry_size);
     memset(w->panel_lsub, NONE, PANEL * f->n * sizeof(int));
     memset(w->repfnz, NONE, PANEL * f->n * sizeof(int));
     memset(w->marker, NONE, MARKERS * f->n * sizeof(int));
@@ -213,6 +213,36 @@ static bool finish_column(run *r, int panel, int j, int known)
     return true;
 }
 
+/* By the supernode that ends at column `last`, from the first of its columns that any needs. */
+static void update_panel(const run *r, int width, int last)
+{
+    const n3p_sparse_factors *f = r->factors;
+    void *columns[PANEL];
+    size_t count = 0;
+    int from = last;
+    for (size_t offset = 0; offset < (size_t)width * f->n; offset += f->n) {
+        const int needed = r->work->repfnz[offset + (size_t)last];
+        if (needed != NONE) {
+            columns[count++] = (char *)r->work->dense + offset * r->entry_size;
+            from = needed < from ? needed : from;
+        }
+    }
+    const int first = f->first_column[r->shared.supno[last]];
+    const size_t stride = (size_t)(f->row_start[first + 1] - f->row_start[first]);
+    const size_t skipped = (size_t)(from - first);
+    n3p_update_columns(
+        &(n3p_update){.single = f->single,
+                      .L = (const char *)f->blocks.data +
+                           ((size_t)f->block_start[from] + skipped) * r->entry_size,
+                      .height = stride - skipped,
+                      .width = (size_t)(last - from) + 1,
+                      .stride = stride,
+                      .rows = (const int *)f->rows.data + f->row_start[first] + skipped,
+                      .columns = columns,
+                      .count = count,
+                      .scratch = r->work->update_space});
+}
+
 static bool eliminate_panel(run *r, int first, int width)
 {
     const n3p_elimination *w = r->work;
@@ -221,8 +251,9 @@ static bool eliminate_panel(run *r, int first, int width)
     int segments = 0;
     CALL(r, panel_dfs, r->n, width, first, &A, w->perm_r, &segments, w->dense, w->panel_lsub,
          w->segrep, w->repfnz, w->xprune, w->marker, w->parent, w->xplore, &r->shared);
-    CALL(r, panel_bmod, r->n, width, first, segments, w->dense, w->tempv, w->segrep, w->repfnz,
-         &r->shared, &r->statistics);
+    for (int k = segments; k-- > 0;) {
+        update_panel(r, width, w->segrep[k]);
+    }
     for (int j = first; j < first + width; j++) {
         if (!finish_column(r, first, j, segments)) {
             return false;

@@ -11,11 +11,11 @@ typedef struct {
     /* The scaled matrix, with its rows and columns in the order of elimination. */
     int *starts, *rows;
     void *values;
+    void *update_space; /* Only as much as the widest supernode needs is ever touched. */
     /* SuperLU's own names. The first three have n entries for each column of a panel. */
     void *dense;
     int *panel_lsub, *repfnz;
     void *tempv;
-    size_t tempv_count;
     int *perm_r, *supno, *segrep, *xprune, *marker, *parent, *xplore, *usub, *xusub, *diagonal;
 } n3p_elimination;
 

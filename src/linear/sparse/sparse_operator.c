@@ -174,8 +174,8 @@ static n3p_cost cost(const n3p_operator *op, n3p_precision data, n3p_precision h
     const n3p_fill fill = ordering_of(s)->fill;
     const double n = (double)op->n;
     const double entries = 2 * fill.triangle - n;
-    const double time = 500 * n + (next == N3P_DOUBLE ? 21 * entries + 0.1 * fill.flops
-                                                      : 18 * entries + 0.05 * fill.flops);
+    const double time = 500 * n + (next == N3P_DOUBLE ? 20 * entries + 0.045 * fill.flops
+                                                      : 15 * entries + 0.025 * fill.flops);
     const double step =
         50 * n + 2 * (double)s->columns.starts[op->n] + (held == N3P_DOUBLE ? 0.95 : 0.7) * entries;
     return (n3p_cost){time / step, entries, fill.flops};

@@ -54,12 +54,6 @@ static bool load(n3p_superlu *routines)
         dlclose(library);
         return false;
     }
-    /* A program tunes SuperLU by defining this itself, and the routines then call that one. */
-    void *program = dlopen(NULL, RTLD_NOW);
-    if (program != NULL) {
-        find(program, "sp_ienv", &routines->sp_ienv);
-        dlclose(program);
-    }
     return true;
 }
 

@@ -14,11 +14,12 @@
 /* SuperLU exports this, and installs no header for it. */
 int colamd(int rows, int columns, int length, int *indices, int *starts, double *knobs, int *stats);
 
+/* clang-format off */
 #define N3P_SUPERLU_ROUTINES(X)                                                                    \
-    X(spanel_dfs)                                                                                  \
-    X(spanel_bmod) X(scolumn_dfs) X(scolumn_bmod) X(scopy_to_ucol) X(spivotL) X(spruneL)           \
-        X(dpanel_dfs) X(dpanel_bmod) X(dcolumn_dfs) X(dcolumn_bmod) X(dcopy_to_ucol) X(dpivotL)    \
-            X(dpruneL) X(sp_ienv) X(colamd)
+    X(spanel_dfs) X(scolumn_dfs) X(scolumn_bmod) X(scopy_to_ucol) X(spivotL) X(spruneL)            \
+    X(dpanel_dfs) X(dcolumn_dfs) X(dcolumn_bmod) X(dcopy_to_ucol) X(dpivotL) X(dpruneL)            \
+    X(colamd)
+/* clang-format on */
 
 typedef struct {
 #define N3P_POINTER_TO(name) __typeof__(name) *(name);

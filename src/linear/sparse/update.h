@@ -1,0 +1,26 @@
+/* Updating a panel by a supernode. SuperLU would do it with a gemv for each column, which reads the
+ * supernode each time, and which OpenBLAS hands to threads that lose more than they gain. */
+#ifndef N3P_UPDATE_H
+#define N3P_UPDATE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* The size of the vector that holds one row of several columns. */
+enum { N3P_UPDATE_BYTES = 32 };
+
+typedef struct {
+    bool single;
+    /* `height` by `width`, with a unit lower triangle on top and columns `stride` apart */
+    const void *L;
+    size_t height, width, stride;
+    const int *rows;
+    void *const *columns; /* `count` whole columns, in which `rows` are places */
+    size_t count;
+    void *scratch; /* N3P_UPDATE_BYTES for each column of L */
+} n3p_update;
+
+/* Solves with the triangle in each column, and subtracts the rest of L times that solution. */
+void n3p_update_columns(const n3p_update *update);
+
+#endif
