@@ -1,4 +1,24 @@
-# Finds what the bindings need, and settles N3P_WITH_SUNDIALS.
+# Finds what the bindings need, and settles N3P_WITH_FORTRAN and N3P_WITH_SUNDIALS.
+
+if(N3P_USE_FORTRAN)
+  include(CheckLanguage)
+  check_language(Fortran)
+endif()
+n3p_settle(N3P_WITH_FORTRAN N3P_USE_FORTRAN CMAKE_Fortran_COMPILER
+  "a Fortran compiler (Debian: gfortran)" "the Fortran module is left out")
+if(N3P_WITH_FORTRAN)
+  enable_language(Fortran)
+endif()
+
+# n3p_configure_target() for Fortran. Callbacks have arguments that they need not use, and without
+# -frecursive gfortran keeps large local variables in static memory, which threads would share.
+function(n3p_configure_fortran_target target)
+  set_target_properties(${target} PROPERTIES Fortran_MODULE_DIRECTORY ${target}_modules)
+  if(CMAKE_Fortran_COMPILER_ID STREQUAL "GNU")
+    target_compile_options(${target} PRIVATE -std=f2018 -ffree-line-length-100 -frecursive -Wall
+      -Wextra -Wno-unused-dummy-argument $<$<BOOL:${N3P_WERROR}>:-Werror> ${N3P_SANITIZER_FLAGS})
+  endif()
+endfunction()
 
 # SUNDIALS is found by its files: its own CMake package can demand PETSc, MPI and more.
 set(sundials_found OFF)

@@ -14,7 +14,6 @@ set(libraries $<TARGET_FILE_DIR:newton3p::newton3p>)
 
 # A sanitized library can only be loaded by a sanitized program.
 if(NOT N3P_SANITIZE)
-  add_script_test(example_from_fortran ${libraries})
   add_script_test(example_from_python $<TARGET_FILE:newton3p::newton3p>)
 endif()
 

@@ -8,7 +8,19 @@ set(environment
   BINDIR=${CMAKE_INSTALL_BINDIR} LIBDIR=${CMAKE_INSTALL_LIBDIR}
   CMAKE=${CMAKE_COMMAND} CC=${CMAKE_C_COMPILER} PKG_CONFIG=${PKG_CONFIG_EXECUTABLE})
 
-foreach(name installed_files find_package pkg_config debian_package embedded clang scripts)
+set(fortran_compiler "")
+if(N3P_WITH_FORTRAN)
+  set(fortran_compiler ${CMAKE_Fortran_COMPILER})
+endif()
+set(sundials_libraries "")
+if(TARGET n3p_sundials_packages AND NOT N3P_SUNDIALS_MPI)
+  set(sundials_libraries
+    "$<JOIN:$<FILTER:$<TARGET_PROPERTY:n3p_sundials_packages,INTERFACE_LINK_LIBRARIES>,INCLUDE,/>, >")
+endif()
+list(APPEND environment FC=${fortran_compiler} SUNDIALS_HEADERS=${N3P_SUNDIALS_INCLUDE_DIR}
+  SUNDIALS_LIBRARIES=${sundials_libraries})
+
+foreach(name bindings installed_files find_package pkg_config debian_package embedded clang scripts)
   add_test(NAME packaging_${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
   set_tests_properties(packaging_${name} PROPERTIES
     ENVIRONMENT "${environment}" LABELS packaging SKIP_RETURN_CODE 77)

@@ -5,7 +5,8 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 skip_without clang
 CC=clang "$CMAKE" -S "$checkout" -B build -DCMAKE_BUILD_TYPE="$CONFIG" -DN3P_WERROR="$WERROR" \
-    -DN3P_BUILD_TESTS=OFF -DCMAKE_INSTALL_BINDIR="$BINDIR" -DCMAKE_INSTALL_LIBDIR="$LIBDIR"
+    -DN3P_USE_FORTRAN=OFF -DN3P_BUILD_TESTS=OFF \
+    -DCMAKE_INSTALL_BINDIR="$BINDIR" -DCMAKE_INSTALL_LIBDIR="$LIBDIR"
 "$CMAKE" --build build
 build/examples/paper_tables
 build/examples/refactor

@@ -17,9 +17,11 @@ declared_functions() {
         grep -oE 'N3P_API [A-Za-z0-9_ *]+\(' | grep -oE '[a-z0-9_]+\($' | tr -d '(' | sort
 }
 
-# Names that begin n3p_private_ serve the project's other libraries.
+# Names that begin n3p_private_ serve the project's other libraries, and the Fortran library's
+# begin with those of its modules.
 exported_functions() {
-    nm --dynamic --defined-only "$@" | awk 'NF == 3 && $3 !~ /^n3p_private_/ { print $3 }' | sort
+    nm --dynamic --defined-only "$@" |
+        awk 'NF == 3 && $3 !~ /^(n3p_private_|_.*newton3p)/ { print $3 }' | sort
 }
 
 diff <(declared_functions "$prefix"/include/newton3p/*.h) \
