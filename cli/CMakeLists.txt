@@ -20,7 +20,7 @@ endif()
 
 add_executable(newton3p_cli
   gmat.c heq.c heq_solve.c heq_solvers.c heq_summary.c history.c linear_options.c linear_solve.c
-  main.c progress.c solve.c system_files.c table.c)
+  main.c progress.c solve.c storage.c system_files.c table.c)
 n3p_configure_target(newton3p_cli)
 set_target_properties(newton3p_cli PROPERTIES OUTPUT_NAME newton3p)
 target_link_libraries(newton3p_cli PRIVATE n3p_cli_support n3p_cli_files newton3p::problems)

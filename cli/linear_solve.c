@@ -71,10 +71,11 @@ void solve_linear_system(const linear_system *system, const n3p_linear_options *
     const size_t n = system->n;
     *result = (linear_result){.error = NAN, .condition = NAN, .error_estimate = NAN};
     progress_show("%s: factoring", label);
-    n3p_mplu *lu = NULL;
+    n3p_mplu *lu = system->lu;
     double start = wall_seconds();
-    const n3p_status status = system->A ? n3p_mplu_f64(&lu, n, system->A, n, options)
-                                        : n3p_mplu_f32(&lu, n, system->single_A, n, options);
+    const n3p_status status = lu          ? n3p_mplu_refactor_f64(lu, system->A, system->lda)
+                              : system->A ? n3p_mplu_f64(&lu, n, system->A, n, options)
+                                          : n3p_mplu_f32(&lu, n, system->single_A, n, options);
     result->factor_seconds = wall_seconds() - start;
     if (status != N3P_OK) {
         fail(result, status, n3p_linear_last_error());
@@ -97,7 +98,8 @@ void solve_linear_system(const linear_system *system, const n3p_linear_options *
         progress_show("%s: estimating the condition number", label);
         estimate_errors(lu, system, result);
     }
-    n3p_mplu_free(lu);
+    if (!system->lu)
+        n3p_mplu_free(lu);
     progress_clear();
 }
 
@@ -121,6 +123,8 @@ static void print_summary(FILE *stream, const linear_result *result)
     for (size_t k = 0; k < 2; k++)
         if (result->inputs[k])
             fprintf(stream, "%-20s%s\n", k == 0 ? "A" : "b", result->inputs[k]);
+    if (result->storage)
+        fprintf(stream, "%-20s%s\n", "storage", result->storage);
     print_figure(stream, "relative residual", r->relative_residual);
     print_figure(stream, "backward error", r->backward_error);
     print_figure(stream, "condition estimate", result->condition);

@@ -13,6 +13,8 @@ typedef struct {
     const double *A;       /* one of these two is NULL */
     const float *single_A; /* takes one right-hand side */
     bool promote;          /* solve with single_A for a double x */
+    n3p_mplu *lu;          /* NULL, or a banded or sparse handle for A, which the caller frees */
+    size_t lda;            /* with that handle */
     n3p_transpose transpose;
     const double *B;
     double *X;
@@ -27,6 +29,7 @@ typedef struct {
     double condition, error_estimate; /* NaN unless asked for and found */
     bool nearly_singular;             /* so that x may have no correct digits */
     const char *inputs[2];            /* for the summary: what A and b were read as, or NULL */
+    const char *storage;              /* and how A was held, or NULL */
 } linear_result;
 
 /* Factors and solves, showing progress under the label. */

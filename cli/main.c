@@ -21,7 +21,7 @@ static const struct {
 static void print_help(void)
 {
     puts("Usage: newton3p COMMAND [options]\n\n"
-         "Newton's method in three precisions, and dense linear solves in mixed precision.\n\n"
+         "Newton's method in three precisions, and linear solves in mixed precision.\n\n"
          "Commands:");
     for (size_t k = 0; k < COUNT_OF(commands); k++)
         printf("  %-12s%s\n", commands[k].name, commands[k].summary);

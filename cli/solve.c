@@ -2,9 +2,12 @@
 #include "commands.h"
 #include "linear_options.h"
 #include "linear_solve.h"
+#include "progress.h"
+#include "storage.h"
 #include "support/complain.h"
 #include "support/output_file.h"
 #include "support/plot.h"
+#include "support/stopwatch.h"
 #include "system_files.h"
 
 #include <string.h>
@@ -18,6 +21,7 @@ typedef struct {
     system_files files;
     const char *output_path, *plot_path;
     n3p_linear_options options;
+    storage_kind storage;
 } request;
 
 static arguments_outcome parse(int argc, char **argv, request *r)
@@ -25,6 +29,11 @@ static arguments_outcome parse(int argc, char **argv, request *r)
     static const choice doubts[] = {
         {"labels", DOUBT_MEANS_LABELS}, {"data", DOUBT_MEANS_DATA}, {0}};
     static const choice marks[] = {{"point", DECIMAL_POINT}, {"comma", DECIMAL_COMMA}, {0}};
+    static const choice kinds[] = {{"auto", STORAGE_AUTO},
+                                   {"dense", STORAGE_DENSE},
+                                   {"banded", STORAGE_BANDED},
+                                   {"sparse", STORAGE_SPARSE},
+                                   {0}};
     system_files *files = &r->files;
     bool positive_definite = false;
     const option own[] = {
@@ -33,6 +42,8 @@ static arguments_outcome parse(int argc, char **argv, request *r)
          .text = &r->output_path},
         {"--transpose", .help = "solve with the transpose of A", .flag = &files->transpose},
         {"--positive-definite", .help = "use Cholesky's factorization", .flag = &positive_definite},
+        {"--storage", .help = "how to hold and factor A; by default, the cheapest way",
+         .chosen = &r->storage, .choices = kinds},
         {"--first", .help = "what a table's first row or column is, where it could be either",
          .chosen = &files->demands.labels, .choices = doubts},
         {"--decimal", .help = "the decimal mark in tables, where it does not show",
@@ -60,6 +71,7 @@ static arguments_outcome parse(int argc, char **argv, request *r)
     if (positive_definite)
         r->options.structure = N3P_POSITIVE_DEFINITE;
     files->demands.bytes_per_entry = sizeof(double) + factor_bytes(r->options.factor_precision);
+    files->demands.may_stay_sparse = r->storage != STORAGE_DENSE;
     return ARGUMENTS_ACCEPTED;
 }
 
@@ -89,18 +101,41 @@ static bool report(const request *r, const linear_result *result)
     return report_linear_result(taken ? stderr : stdout, title, result, r->plot_path);
 }
 
-static exit_status run(const request *r)
+static void solve_as_stored(request *r, storage *held, linear_result *result)
 {
-    const system_files *files = &r->files;
+    system_files *files = &r->files;
+    progress_show("A x = b: analysing");
+    const double start = wall_seconds();
+    const n3p_status status =
+        storage_choose(held, &files->A, r->storage, &r->options, files->demands.memory);
+    const double analysis_seconds = wall_seconds() - start;
+    if (status != N3P_OK) {
+        progress_clear();
+        *result = (linear_result){.report.status = status};
+        memcpy(result->report.message, held->message, sizeof held->message);
+        return;
+    }
     const linear_system system = {.n = files->A.rows,
                                   .nrhs = files->B.columns,
-                                  .A = files->A.entries,
+                                  .A = held->values,
+                                  .lu = held->lu,
+                                  .lda = held->leading,
                                   .transpose = files->transpose ? N3P_TRANSPOSE : N3P_NO_TRANSPOSE,
                                   .B = files->B.entries,
                                   .X = files->X.entries,
                                   .solution_is_ones = !files->rhs_path};
+    solve_linear_system(&system, &r->options, "A x = b", true, result);
+    result->factor_seconds += analysis_seconds;
+    result->storage = held->description;
+}
+
+static exit_status run(request *r)
+{
+    const system_files *files = &r->files;
+    storage held;
     linear_result result;
-    solve_linear_system(&system, &r->options, "A x = b", true, &result);
+    solve_as_stored(r, &held, &result);
+    storage_free(&held);
     count_as_the_file_does(files, result.report.message);
     result.inputs[0] = files->matrix_file.description;
     result.inputs[1] = files->rhs_path ? files->rhs_file.description : NULL;

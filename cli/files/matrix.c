@@ -27,6 +27,43 @@ bool matrix_make_dense(stored_matrix *matrix)
     return true;
 }
 
+size_t matrix_count_nonzeros(const stored_matrix *matrix)
+{
+    if (matrix->starts)
+        return matrix->starts[matrix->columns];
+    size_t count = 0;
+    for (size_t k = 0; k < matrix->rows * matrix->columns; k++)
+        count += matrix->entries[k] != 0;
+    return count;
+}
+
+bool matrix_make_sparse(stored_matrix *matrix)
+{
+    if (matrix->starts)
+        return true;
+    const size_t room = matrix_count_nonzeros(matrix) + 1;
+    stored_matrix sparse = {matrix->rows, matrix->columns, calloc(room, sizeof(double)),
+                            calloc(matrix->columns + 1, sizeof(size_t)),
+                            calloc(room, sizeof(size_t))};
+    if (!sparse.entries || !sparse.starts || !sparse.indices) {
+        matrix_free(&sparse);
+        return false;
+    }
+    size_t count = 0;
+    for (size_t j = 0; j < sparse.columns; j++) {
+        const double *column = matrix->entries + j * sparse.rows;
+        for (size_t i = 0; i < sparse.rows; i++) {
+            sparse.indices[count] = i;
+            sparse.entries[count] = column[i];
+            count += column[i] != 0;
+        }
+        sparse.starts[j + 1] = count;
+    }
+    matrix_free(matrix);
+    *matrix = sparse;
+    return true;
+}
+
 static void transpose_square(size_t n, double *A)
 {
     for (size_t first = 0; first < n; first += TILE) {

@@ -13,10 +13,13 @@ typedef struct {
     size_t *indices; /* the row of each entry, rising within a column */
 } stored_matrix;
 
-/* These three return false if memory runs out, and then change nothing. */
+/* These four return false if memory runs out, and then change nothing. */
 bool matrix_create(stored_matrix *matrix, size_t rows, size_t columns);
 bool matrix_make_dense(stored_matrix *matrix);
+bool matrix_make_sparse(stored_matrix *matrix);
 bool matrix_transpose(stored_matrix *dense);
+
+size_t matrix_count_nonzeros(const stored_matrix *matrix);
 
 void matrix_free(stored_matrix *matrix);
 

@@ -5,7 +5,7 @@ n3p_add_test(memory_limit SOURCES test_memory_limit.c shell.c LIBRARIES n3p_cli_
 n3p_add_test(output_file SOURCES test_output_file.c shell.c LIBRARIES n3p_cli_support)
 
 if(NOT CMAKE_CROSSCOMPILING)
-  foreach(name arguments heq gmat solve plot)
+  foreach(name arguments heq gmat solve storage plot)
     n3p_add_test(command_${name} SOURCES test_${name}.c shell.c
       LIBRARIES newton3p::problems n3p_cli_files)
     add_dependencies(test_command_${name} newton3p_cli)

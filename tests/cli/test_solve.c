@@ -102,7 +102,7 @@ static void a_bad_file_is_named_with_its_line(void **state)
     write_system();
     write_file("bad.mtx", COORDINATE "% note\n2 2 1\n1 1 one\n");
     write_file("long.mtx", ARRAY "3 1\n1\n2\n3\n");
-    write_file("vast.mtx", COORDINATE "9000000 9000000 1\n");
+    write_file("vast.mtx", COORDINATE "9000000 9000000 1\n1 1 1\n");
     write_file("large.mtx", ARRAY "2 2\n1e308\n0\n1e308\n1\n");
     static const char *const cases[][2] = {
         {"newton3p solve bad.mtx -o x.mtx", "bad.mtx:4: the value 'one' is not a number"},
@@ -111,7 +111,8 @@ static void a_bad_file_is_named_with_its_line(void **state)
         {"newton3p solve -", "standard input: the file is empty"},
         {"newton3p solve long.mtx", "long.mtx:2: the matrix is 3 x 1, not square"},
         {"newton3p solve A.mtx long.mtx", "long.mtx:2: the right-hand side is 3 x 1"},
-        {"newton3p solve vast.mtx", "vast.mtx:2: a dense 9000000 x 9000000 matrix needs"},
+        {"newton3p solve vast.mtx --storage dense",
+         "vast.mtx:2: a dense 9000000 x 9000000 matrix needs"},
         {"newton3p solve large.mtx", "overflows in row 1"},
         {"newton3p solve missing.mtx", "missing.mtx: No such file"},
         {"newton3p solve .", ".: Is a directory"},
