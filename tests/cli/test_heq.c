@@ -194,6 +194,22 @@ static void solvers_that_keep_a_jacobian_factor_it_seldom(void **state)
     assert_true(figure(out, "iterations", 0) > steps);
 }
 
+/* A dense Jacobian of this order would take 17 GB. */
+static void solvers_without_a_matrix_take_a_large_n(void **state)
+{
+    (void)state;
+    static const char *const solvers[] = {"auto", "newton-gmres", "newton-bicgstab",
+                                          "pseudo-transient", "anderson"};
+    for (size_t k = 0; k < COUNT_OF(solvers); k++) {
+        const char *out = solve_by(solvers[k], "--n 65536");
+        assert_near(figure(out, "factorizations", 0), 0, 0);
+        assert_at_most(figure(out, "calls of F", 0), 150);
+    }
+    assert_refused("newton3p heq --n 10000000", "--solver auto");
+    assert_refused("newton3p heq --n 10000000 --solver broyden", "GB of memory");
+    assert_refused("newton3p heq --n 1000000000000 --solver anderson", "GB of memory");
+}
+
 static void anderson_takes_its_options_and_refuses_the_others(void **state)
 {
     (void)state;
@@ -222,6 +238,7 @@ int main(void)
         test_in_folder(an_unconverged_solve_exits_1_and_writes_nothing),
         test_in_folder(the_smallest_equation_is_solved),
         test_in_folder(solvers_that_keep_a_jacobian_factor_it_seldom),
+        test_in_folder(solvers_without_a_matrix_take_a_large_n),
         test_in_folder(anderson_takes_its_options_and_refuses_the_others),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
