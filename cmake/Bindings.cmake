@@ -70,3 +70,7 @@ if(N3P_WITH_SUNDIALS)
     target_link_libraries(n3p_sundials_packages INTERFACE ${libraries} ${N3P_SUNDIALS_MPI} m)
   endif()
 endif()
+
+if(N3P_BUILD_PYTHON)
+  find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module NumPy)
+endif()

@@ -9,6 +9,8 @@ fi
 
 # shellcheck source=scripts/lib/packages.sh
 source "$root/scripts/lib/packages.sh"
+# shellcheck source=scripts/lib/python.sh
+source "$root/scripts/lib/python.sh"
 
 # Runs a command, and shows its output, on stderr, only if it fails.
 quietly() {

@@ -45,6 +45,9 @@ has_package() {
     libsundials-dev) has_header kinsol/kinsol.h ;;
     libtmglib-dev) has_library tmglib ;;
     python3-numpy) python3 -c 'import numpy' || /usr/bin/python3 -c 'import numpy' ;;
+    python3-dev) "${PYTHON:-python3}" -c 'import os, sys, sysconfig
+sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' ;;
+    python3-venv) "${PYTHON:-python3}" -c 'import ensurepip' ;;
     gnuplot-nox) has_command gnuplot ;;
     dpkg-dev) has_command dpkg-shlibdeps ;;
     gcc-aarch64-linux-gnu) has_command aarch64-linux-gnu-gcc ;;

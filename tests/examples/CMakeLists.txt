@@ -1,4 +1,4 @@
-# The examples in other languages, and the code, names and links in the manual.
+# The code, names and links in the manual.
 
 function(add_script_test name)
   add_test(NAME ${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh ${ARGN})
@@ -11,11 +11,6 @@ if(CMAKE_CROSSCOMPILING)
 endif()
 
 set(libraries $<TARGET_FILE_DIR:newton3p::newton3p>)
-
-# A sanitized library can only be loaded by a sanitized program.
-if(NOT N3P_SANITIZE)
-  add_script_test(example_from_python $<TARGET_FILE:newton3p::newton3p>)
-endif()
 
 if(N3P_WITH_FFTW)
   add_script_test(documented_programs ${libraries} ${CMAKE_C_COMPILER} ${N3P_SANITIZER_FLAGS})

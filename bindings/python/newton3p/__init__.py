@@ -1,0 +1,36 @@
+"""Nonlinear and linear systems, solved to double accuracy with low-precision factors.
+
+root, Solver     F(x) = 0 by Newton's method, once or repeatedly
+steady_state     the steady state that x' = -F(x) settles in
+anderson         x = G(x), by accelerating the iteration
+fsolve           in place of scipy.optimize.fsolve
+solve, mplu      A x = b for dense or sparse A, once or repeatedly
+"""
+
+from ._core import version as __version__
+from ._fsolve import fsolve
+from ._linear import MPLU, mplu, solve
+from ._nonlinear import Solver, anderson, root, steady_state
+from ._options import AndersonOptions, LinearOptions, NewtonOptions
+from ._results import LinearError, LinearReport, Report, Result, Stage, Status
+
+__all__ = [
+    "MPLU",
+    "AndersonOptions",
+    "LinearError",
+    "LinearOptions",
+    "LinearReport",
+    "NewtonOptions",
+    "Report",
+    "Result",
+    "Solver",
+    "Stage",
+    "Status",
+    "__version__",
+    "anderson",
+    "fsolve",
+    "mplu",
+    "root",
+    "solve",
+    "steady_state",
+]
