@@ -1,9 +1,11 @@
 /* The update in the type REAL, with each name passed through TYPED(). */
 
-typedef REAL TYPED(row) __attribute__((vector_size(N3P_UPDATE_BYTES), aligned(sizeof(REAL)), may_alias));
+typedef REAL TYPED(row)
+    __attribute__((vector_size(N3P_UPDATE_BYTES), aligned(sizeof(REAL)), may_alias));
 
 /* The product of `count` rows of L, from row i and up to column `width`, with the solved rows. */
-N3P_INLINE void TYPED(multiply_rows)(const n3p_update *u, size_t i, size_t count, size_t width, TYPED(row) *sums)
+N3P_INLINE void TYPED(multiply_rows)(const n3p_update *u, size_t i, size_t count, size_t width,
+                                     TYPED(row) * sums)
 {
     const TYPED(row) *solved = u->scratch;
     const REAL *L = (const REAL *)u->L + i;
