@@ -58,9 +58,11 @@ typedef enum {
  * tolerances use eps of the working precision, which is that of x: DBL_EPSILON or FLT_EPSILON. */
 typedef enum {
     /* N3P_STOP_CORRECTION if residual_precision is set above the working precision, and
-     * N3P_STOP_BACKWARD_ERROR otherwise. */
+     * N3P_STOP_BACKWARD_ERROR otherwise, and no equation may show x to be far less accurate. */
     N3P_STOP_AUTO = 0,
-    N3P_STOP_BACKWARD_ERROR = 1,    /* ||r|| <= tolerance ||A|| ||x||; default sqrt(n) eps */
+    /* ||r|| <= tolerance ||A|| ||x||. Without a tolerance this is the default test of
+     * docs/linear.md, which also holds each equation to the size of its own terms. */
+    N3P_STOP_BACKWARD_ERROR = 1,
     N3P_STOP_RELATIVE_RESIDUAL = 2, /* ||r|| <= tolerance ||b||; default 10 eps */
     /* The last correction is at most tolerance ||x|| (default eps), and the default backward
      * error test holds. */
@@ -133,7 +135,7 @@ typedef struct {
     uint64_t reserved[12]; /* Leave zero. */
 } n3p_linear_options;
 
-/* The defaults: N3P_OK then means ||b - A x|| <= sqrt(n) eps ||A|| ||x|| in the infinity norm. */
+/* The defaults, under which x is about as accurate as dgesv's or sgesv's, or more so. */
 N3P_API n3p_linear_options n3p_default_linear_options(void);
 
 /* ---- Reports ---- */
@@ -141,7 +143,7 @@ N3P_API n3p_linear_options n3p_default_linear_options(void);
 /* Why a stage of a solve ended. */
 typedef enum {
     N3P_STAGE_CONVERGED = 0,       /* The answer passed its test. */
-    N3P_STAGE_TOO_SLOW = 1,        /* At the rate seen, the next stage was cheaper. */
+    N3P_STAGE_TOO_SLOW = 1,        /* By the rate or the pivots, the next stage was cheaper. */
     N3P_STAGE_STAGNATED = 2,       /* The residual stopped falling. */
     N3P_STAGE_ITERATION_LIMIT = 3, /* The method used all its iterations. */
     N3P_STAGE_OVERFLOW = 4,        /* The factors or a correction overflowed. */
@@ -182,7 +184,10 @@ typedef struct {
     size_t stage_count;
     n3p_stage stages[N3P_MAX_STAGES]; /* with any that failed while this matrix was factored */
     char message[N3P_MESSAGE_SIZE];   /* the outcome in words, and what to try on failure */
-    uint64_t reserved[16];
+    /* The largest |b - A x| / (|A| |x| + |b|) of any equation, which can be near 1 in one whose
+     * terms should all be zero. NaN if it was not measured, as under N3P_STOP_RELATIVE_RESIDUAL. */
+    double componentwise_error;
+    uint64_t reserved[15];
 } n3p_linear_report;
 
 /* The particulars of this thread's last failed call to the linear layer, such as the entry that
@@ -194,8 +199,8 @@ N3P_API const char *n3p_precision_name(n3p_precision precision);
 N3P_API const char *n3p_method_name(n3p_method method);
 N3P_API const char *n3p_stage_end_name(n3p_stage_end end);
 
-/* The kernels this CPU can run, best first, from "avx512-vnni", "avx2" and "portable"; NULL once
- * index is past the last. */
+/* The kernels this CPU can run, best first, from "avx512-vnni", "avx-vnni", "avx2" and "portable";
+ * NULL once index is past the last. */
 N3P_API const char *n3p_kernel_name(size_t index);
 
 /* ---- Solving in one call ---- */
@@ -258,8 +263,8 @@ N3P_API n3p_status n3p_mplu_solve_many_f32(n3p_mplu *lu, n3p_transpose transpose
 /* Changes the tolerance for later solves; 0 restores the default. */
 N3P_API n3p_status n3p_mplu_set_tolerance(n3p_mplu *lu, double tolerance);
 
-/* Forgets the matrix, the factors and any escalation, and keeps the storage. The handle then gives
- * the same bits as a new one. Accepts NULL. */
+/* Forgets the matrix, the factors, any escalation and any change of tolerance, and keeps the
+ * storage. The handle then gives the same bits as a new one. Accepts NULL. */
 N3P_API void n3p_mplu_reset(n3p_mplu *lu);
 
 /* Frees the handle, not the matrix. Accepts NULL. */
@@ -271,7 +276,8 @@ N3P_API void n3p_mplu_free(n3p_mplu *lu);
  * from about five solves. The estimate is a lower bound, nearly always within a factor of 3. */
 N3P_API n3p_status n3p_mplu_condition(n3p_mplu *lu, n3p_transpose transpose, double *condition);
 
-/* Estimates a bound on ||x - exact solution|| / ||x||, at the same cost. */
+/* Estimates a bound on ||x - exact solution|| / ||x||, for one more solve. It allows for rounding
+ * each entry of A and b, so unlike the condition number it does not grow with bad scaling. */
 N3P_API n3p_status n3p_mplu_forward_error_f64(n3p_mplu *lu, n3p_transpose transpose,
                                               const double *b, const double *x, double *error);
 N3P_API n3p_status n3p_mplu_forward_error_f32(n3p_mplu *lu, n3p_transpose transpose, const float *b,

@@ -96,7 +96,7 @@ static bool settled(const n3p_rhs_block *block)
 {
     for (size_t k = 0; k < block->count; k++) {
         const n3p_grade *best = &block->columns[k].best;
-        if (best->verdict < N3P_PASSES && !best->at_floor) {
+        if (best->verdict < N3P_PASSES_WELL && !best->at_floor) {
             return false;
         }
     }
@@ -109,6 +109,9 @@ static void try_factors(ascent *a, size_t nrhs)
     const n3p_linear_options *options = a->system.options;
     const double budget = budget_for(lu, nrhs);
     a->system.substitution = n3p_solve_arithmetic(options, lu->op->precision, a->system.working);
+    a->system.traits = lu->traits;
+    a->system.direct = !lu->stale && lu->op->precision >= a->system.working;
+    a->test = n3p_test_for(&a->system, a->block->count);
     if (options->method != N3P_METHOD_AUTO) {
         run_stage(a, (n3p_plan){options->method, INFINITY, budget}, true);
         return;
@@ -124,6 +127,11 @@ static void try_factors(ascent *a, size_t nrhs)
         if (a->status != N3P_OK || settled(a->block) || !krylov_pays) {
             return;
         }
+    }
+    for (size_t k = 0; k < a->block->count && !krylov_first; k++) {
+        const double sensitivity = a->block->columns[k].latest.sensitivity;
+        a->block->exact =
+            a->block->exact || n3p_needs_exact_residual(&a->system, &a->test, sensitivity);
     }
     const n3p_stage stage =
         run_stage(a, (n3p_plan){N3P_METHOD_GMRES_IR, INFINITY, budget}, krylov_first);
@@ -150,8 +158,7 @@ static void try_double_double(ascent *a)
 n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs_block *block,
                            n3p_linear_report *report)
 {
-    ascent a = {lu,    system, n3p_test_for(system.options, lu->n, system.working),
-                block, report, N3P_OK};
+    ascent a = {.lu = lu, .system = system, .block = block, .report = report};
     for (try_factors(&a, nrhs); a.status == N3P_OK && !settled(block); try_factors(&a, nrhs)) {
         const n3p_precision next = fallback(lu);
         if (next == N3P_PRECISION_AUTO) {

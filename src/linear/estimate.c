@@ -83,8 +83,8 @@ n3p_status n3p_estimate_condition(n3p_mplu *lu, n3p_transpose transpose, double 
 }
 
 /* w = |r| + u (|A| |x| + |b|), so that the error is at most |inverse(A)| w even if the data were
- * rounded. It takes x scaled to unit norm, and b with it. */
-static n3p_status bound_residual(n3p_mplu *lu, bool transposed, double roundoff, const double *b,
+ * rounded. It takes x scaled to unit norm, and b with it, which it overwrites with r. */
+static n3p_status bound_residual(n3p_mplu *lu, bool transposed, double roundoff, double *b,
                                  double *x)
 {
     const size_t n = lu->n;
@@ -94,7 +94,23 @@ static n3p_status bound_residual(n3p_mplu *lu, bool transposed, double roundoff,
     const n3p_status status = methods->multiply(
         lu->op, &(n3p_product){transposed, methods->finest_arithmetic, 1, x, w, NULL, magnitudes});
     for (size_t i = 0; i < n && status == N3P_OK; i++) {
-        w[i] = fabs(w[i]) + roundoff * fabs(b[i]) + roundoff * magnitudes[i];
+        const double r = w[i];
+        w[i] = fabs(r) + roundoff * fabs(b[i]) + roundoff * magnitudes[i];
+        b[i] = r;
+    }
+    return status;
+}
+
+/* The norm of |inverse(A)| w, times `size`. Its estimate can fall short by any factor, so the error
+ * that r stands for is solved for too. That gets a margin for the errors of its own solve. */
+static n3p_status bound_error(n3p_mplu *lu, bool transposed, double size, double *r, double *bound)
+{
+    n3p_vector_scale(lu->n, size, r);
+    n3p_status status = solve_in_place(lu, transposed, r);
+    const double error = n3p_vector_max_norm(lu->n, r, NULL);
+    if (status == N3P_OK) {
+        status = estimate_norm(lu, transposed, size, bound);
+        *bound = larger(*bound, (1 + 0x1p-15) * error);
     }
     return status;
 }
@@ -142,7 +158,8 @@ n3p_status n3p_estimate_error(n3p_mplu *lu, n3p_transpose transpose, n3p_precisi
     double estimate = INFINITY;
     if (status == N3P_OK && isfinite(largest) && largest > 0) {
         n3p_vector_scale(n, 1 / largest, lu->estimate_space);
-        status = estimate_norm(lu, transposed, size_of(norm), &estimate);
+        n3p_vector_scale(n, 1 / largest, b);
+        status = bound_error(lu, transposed, size_of(norm), b, &estimate);
         estimate *= largest / size_of(norm) / ldexp(x_norm, exponent);
     }
     if (status == N3P_OK) {

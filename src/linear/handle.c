@@ -73,6 +73,7 @@ n3p_status n3p_create_handle(n3p_mplu **lu, n3p_operator *model, const n3p_linea
     n3p_mplu handle = {.n = model->n, .op = model};
     if (options != NULL) {
         handle.options = *options;
+        handle.given_tolerance = options->tolerance;
     }
     const n3p_kernels *kernels = NULL;
     n3p_status status = n3p_check_order(model->n);
@@ -110,6 +111,7 @@ void n3p_mplu_reset(n3p_mplu *lu)
     if (lu == NULL) {
         return;
     }
+    lu->options.tolerance = lu->given_tolerance;
     lu->data = N3P_PRECISION_AUTO;
     lu->factored = lu->stale = lu->needed_krylov = false;
     lu->needed_precision = N3P_PRECISION_AUTO;

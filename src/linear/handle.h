@@ -8,12 +8,13 @@
 /* Vectors of n doubles that the error estimates keep across their solves. */
 enum { N3P_ESTIMATE_VECTORS = 4 };
 
-/* Vectors of n doubles for each column of a block: b, x, r and the best x. */
-enum { N3P_BLOCK_VECTORS = 4 };
+/* Vectors of n doubles for each column of a block: b, x, r, the best x and |A| |x|. */
+enum { N3P_BLOCK_VECTORS = 5 };
 
 struct n3p_mplu {
     size_t n;
     n3p_linear_options options;
+    double given_tolerance; /* the one it was made with */
     n3p_operator *op;
 
     n3p_precision data; /* the type of the matrix, or N3P_PRECISION_AUTO until there is one */
@@ -22,6 +23,8 @@ struct n3p_mplu {
 
     bool factored;
     bool stale; /* The factors are those of an earlier matrix. */
+
+    n3p_traits traits; /* all zero unless the factors were made for the default test */
 
     /* What earlier solves needed. */
     n3p_precision needed_precision;
@@ -67,6 +70,9 @@ n3p_status n3p_take_matrix(n3p_mplu *lu, n3p_values values, bool keep_factors);
 
 /* Factors the current matrix, in finer precisions too if this one fails and the options allow. */
 n3p_status n3p_factor(n3p_mplu *lu, n3p_precision precision);
+
+/* Fails, as a factorization in double would, if fresh factors hide that the matrix is singular. */
+n3p_status n3p_rule_out_singularity(n3p_mplu *lu);
 
 /* The infinity norm of A or of its transpose. */
 n3p_status n3p_norm_of(n3p_mplu *lu, bool transposed, n3p_norm *norm);

@@ -55,7 +55,8 @@ typedef struct {
 /* How A is brought into the factors' range. */
 typedef enum { N3P_FIT_NOTHING, N3P_FIT_NORM, N3P_FIT_ROWS_AND_COLUMNS } n3p_fit;
 
-/* N3P_STAGE_CONVERGED for success, or else N3P_STAGE_OVERFLOW or N3P_STAGE_BAD_PIVOT. */
+/* N3P_STAGE_CONVERGED for success, or else N3P_STAGE_OVERFLOW, N3P_STAGE_BAD_PIVOT or, if it may
+ * give up, N3P_STAGE_TOO_SLOW. */
 typedef struct {
     n3p_stage_end end;
     size_t column; /* at or near which it failed */
@@ -66,6 +67,15 @@ typedef struct {
     double steps; /* A step is one product with A and one application of the factors held. */
     double entries, flops;
 } n3p_cost;
+
+/* What the factors show of the matrix, for the default test. Zeros mean that nothing is known. */
+typedef struct {
+    double spread; /* the largest pivot over the smallest */
+    /* The componentwise backward error of one solve with such factors, in their roundoffs, if its
+     * many independent errors outweigh any one that the matrix could single out. */
+    double roundoffs;
+    bool may_be_singular; /* although no pivot was bad */
+} n3p_traits;
 
 typedef struct {
     const char *name;                /* as in "a dense handle" */
@@ -95,6 +105,9 @@ typedef struct {
     n3p_status (*factor)(n3p_operator *op, n3p_fit fit, n3p_outcome *outcome);
     n3p_status (*apply)(n3p_operator *op, const n3p_application *application);
 
+    /* Optional: describes the factors. */
+    n3p_traits (*traits)(const n3p_operator *op);
+
     /* The factors that solve a well-conditioned system soonest. */
     n3p_precision (*cheapest_precision)(const n3p_operator *op, n3p_precision data);
     /* Whether factors in the precision of the data beat refining so many columns. */
@@ -112,10 +125,12 @@ struct n3p_operator {
     const n3p_scaling *scaling; /* of the factors */
     size_t threads;             /* the most that its kernels use; 0 for one */
     bool cholesky;
+    n3p_precision serves; /* after a factorization gave up, the one to turn to, if it can tell */
 
     /* The handle sets these. */
     const n3p_linear_options *options; /* checked, and with the kernel named */
     n3p_precision precision;           /* of the last factorization */
+    bool may_give_up;                  /* on factors too coarse for the default test */
     n3p_environment *host;             /* the caller's, in which any callback must run */
 };
 

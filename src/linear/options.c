@@ -163,15 +163,13 @@ n3p_precision n3p_solve_arithmetic(const n3p_linear_options *options, n3p_precis
 n3p_precision n3p_residual_arithmetic(const n3p_linear_options *options, size_t n,
                                       n3p_precision data)
 {
-    /* Below this order sqrt(n) eps is within reach of a double residual's own rounding. */
-    enum { TIGHT_TEST_BELOW = 64 };
     if (options->residual_precision != N3P_PRECISION_AUTO) {
         return options->residual_precision;
     }
     if (!library_chooses_factors(options)) {
         return data;
     }
-    return data == N3P_DOUBLE && n < TIGHT_TEST_BELOW ? N3P_DOUBLE_DOUBLE : N3P_DOUBLE;
+    return data == N3P_DOUBLE && n < N3P_EXACT_RESIDUALS_BELOW ? N3P_DOUBLE_DOUBLE : N3P_DOUBLE;
 }
 
 n3p_precision n3p_product_arithmetic(const n3p_linear_options *options, n3p_precision data)

@@ -18,10 +18,19 @@ n3p_status n3p_check_precisions(const n3p_linear_options *options, n3p_precision
 
 bool n3p_may_escalate(const n3p_linear_options *options);
 
+/* Whether the answer must be as good as the working precision allows. */
+static inline bool n3p_has_default_test(const n3p_linear_options *options)
+{
+    return options->tolerance == 0 && options->stopping != N3P_STOP_RELATIVE_RESIDUAL;
+}
+
 n3p_fit n3p_fit_for(const n3p_linear_options *options, n3p_precision factors);
 
 n3p_precision n3p_solve_arithmetic(const n3p_linear_options *options, n3p_precision factors,
                                    n3p_precision working);
+
+/* Below this order the default test is within reach of a double residual's own rounding. */
+enum { N3P_EXACT_RESIDUALS_BELOW = 64 };
 
 /* For these two, `data` is the finer of the precisions of A and x. */
 n3p_precision n3p_residual_arithmetic(const n3p_linear_options *options, size_t n,

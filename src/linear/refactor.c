@@ -38,14 +38,20 @@ static n3p_status attempt(n3p_mplu *lu, n3p_precision precision, n3p_outcome *ou
     lu->factorizations++;
     lu->stale = false;
     lu->factored = status == N3P_OK && outcome->end == N3P_STAGE_CONVERGED;
+    const bool describes =
+        lu->factored && op->methods->traits != NULL && n3p_has_default_test(&lu->options);
+    lu->traits = describes ? op->methods->traits(op) : (n3p_traits){0};
     return status;
 }
 
-n3p_status n3p_factor(n3p_mplu *lu, n3p_precision precision)
+static n3p_status factor_from(n3p_mplu *lu, n3p_precision precision, bool may_give_up)
 {
+    n3p_operator *op = lu->op;
     lu->failure_count = 0;
-    for (;; precision = n3p_next_precision(precision)) {
+    for (;;) {
         n3p_outcome outcome = {N3P_STAGE_CONVERGED, 0};
+        op->may_give_up = may_give_up && precision < N3P_DOUBLE;
+        op->serves = N3P_PRECISION_AUTO;
         const n3p_status status = attempt(lu, precision, &outcome);
         if (status != N3P_OK) {
             return status;
@@ -58,12 +64,25 @@ n3p_status n3p_factor(n3p_mplu *lu, n3p_precision precision)
         if (precision == N3P_DOUBLE || !n3p_may_escalate(&lu->options)) {
             return explain(lu, precision, outcome);
         }
+        may_give_up = may_give_up && op->serves == N3P_PRECISION_AUTO;
+        precision = n3p_finer(n3p_next_precision(precision), op->serves);
     }
     if (precision > n3p_starting_precision(lu, lu->data)) {
         lu->needed_precision = precision;
         lu->needed_krylov = false;
     }
     return N3P_OK;
+}
+
+n3p_status n3p_factor(n3p_mplu *lu, n3p_precision precision)
+{
+    /* A looser test may be met with factors that would not do for the default one. */
+    const bool may_give_up = lu->options.factor_precision == N3P_PRECISION_AUTO &&
+                             n3p_may_escalate(&lu->options) && n3p_has_default_test(&lu->options);
+    const n3p_status status = factor_from(lu, precision, may_give_up);
+    /* Without the memory for finer factors, slow ones are better than none. */
+    const bool gave_up = lu->failure_count > 0 && lu->failures[0].end == N3P_STAGE_TOO_SLOW;
+    return status == N3P_OUT_OF_MEMORY && gave_up ? factor_from(lu, precision, false) : status;
 }
 
 n3p_status n3p_take_matrix(n3p_mplu *lu, n3p_values values, bool keep_factors)
@@ -84,7 +103,11 @@ n3p_status n3p_take_matrix(n3p_mplu *lu, n3p_values values, bool keep_factors)
     }
     lu->data = values.type;
     lu->factored = lu->stale = keep;
-    return keep ? N3P_OK : n3p_factor(lu, precision);
+    if (keep) {
+        return N3P_OK;
+    }
+    const n3p_status outcome = n3p_factor(lu, precision);
+    return outcome == N3P_OK ? n3p_rule_out_singularity(lu) : outcome;
 }
 
 n3p_status n3p_norm_of(n3p_mplu *lu, bool transposed, n3p_norm *norm)

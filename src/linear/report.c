@@ -48,6 +48,10 @@ void n3p_record_errors(n3p_linear_report *report, const n3p_rhs_block *block)
             larger(report->residual_norm, unscaled(column, column->best.residual));
         report->relative_residual = larger(report->relative_residual, relative_residual(column));
         report->backward_error = larger(report->backward_error, column->best.backward_error);
+        if (!isnan(report->componentwise_error)) {
+            report->componentwise_error =
+                larger(report->componentwise_error, column->best.componentwise);
+        }
     }
 }
 
@@ -99,7 +103,10 @@ static n3p_status explain(const n3p_column *column, const n3p_system *system, co
     const char *measure = "backward error";
     double error = column->best.backward_error;
     double tolerance = test->tolerance;
-    if (test->kind == N3P_STOP_RELATIVE_RESIDUAL) {
+    if (column->best.unsolved > tolerance) {
+        measure = "componentwise backward error";
+        error = larger(column->best.componentwise, column->best.unsolved);
+    } else if (test->kind == N3P_STOP_RELATIVE_RESIDUAL) {
         measure = "relative residual";
         error = relative_residual(column);
     } else if (test->kind == N3P_STOP_CORRECTION && error <= test->backward_tolerance) {

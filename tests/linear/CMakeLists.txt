@@ -11,7 +11,8 @@ function(add_linear_test name)
   n3p_add_test(linear_${name} ${ARGN} SOURCES test_${name}.c LIBRARIES n3p_test_matrices)
 endfunction()
 
-foreach(name automatic concurrency errors estimates factorization kernels many methods sweep)
+foreach(name accuracy automatic concurrency errors estimates factorization hard_inputs kernels many
+    methods stack sweep)
   add_linear_test(${name})
 endforeach()
 add_linear_test(allocations COUNT_ALLOCATIONS)
@@ -24,7 +25,7 @@ add_linear_test(gmat LARGE)
 add_linear_test(krylov)
 target_include_directories(test_linear_krylov PRIVATE ${PROJECT_SOURCE_DIR}/src)
 
-foreach(name factorization sweep)
+foreach(name accuracy factorization sweep)
   n3p_add_test(linear_${name}_large SOURCES test_${name}.c LIBRARIES n3p_test_matrices LARGE)
   target_compile_definitions(test_linear_${name}_large PRIVATE LARGE_SIZES)
 endforeach()

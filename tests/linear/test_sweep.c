@@ -112,7 +112,7 @@ static void check_solve(const recipe *c, const double *A, const double *b,
         n3p_solve_f64(N3P_NO_TRANSPOSE, n, 1, A, n, b, n, x, n, options, &report);
     }
     const double error = backward_error(N3P_NO_TRANSPOSE, n, A, b, x);
-    const double bound = sqrt((double)n) * (c->single ? FLT_EPSILON : DBL_EPSILON);
+    const double bound = sqrt((double)n) * (c->single ? FLT_EPSILON : DBL_EPSILON) / 2;
     const bool ok = report.status == N3P_OK;
     if (ok ? !(error <= bound) : must_succeed) {
         fail_msg(

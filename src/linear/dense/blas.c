@@ -2,6 +2,7 @@
 
 #include <cblas.h>
 #include <limits.h>
+#include <math.h>
 
 /* BLAS takes one type throughout, and strides that fit its integers. */
 static bool readable(n3p_tile M, n3p_precision type)
@@ -9,16 +10,19 @@ static bool readable(n3p_tile M, n3p_precision type)
     return M.precision == type && M.stride <= INT_MAX;
 }
 
-static n3p_tile made_readable(const n3p_engine *engine, n3p_tile M, size_t rows, size_t columns,
-                              n3p_precision type)
+static n3p_tile copied(const n3p_engine *engine, n3p_tile M, size_t rows, size_t columns,
+                       n3p_precision type)
 {
-    if (readable(M, type)) {
-        return M;
-    }
     const size_t length = M.by_rows ? columns : rows;
     n3p_kernels_in(engine->kernels, type)
         ->unpack(M, M.by_rows ? rows : columns, length, engine->tile, length);
     return (n3p_tile){engine->tile, length, type, M.by_rows};
+}
+
+static n3p_tile made_readable(const n3p_engine *engine, n3p_tile M, size_t rows, size_t columns,
+                              n3p_precision type)
+{
+    return readable(M, type) ? M : copied(engine, M, rows, columns, type);
 }
 
 static n3p_tile moved(n3p_tile M, size_t row, size_t column)
@@ -52,6 +56,22 @@ void n3p_blas_subtract_product(const n3p_engine *engine, n3p_tile M, size_t rows
             const size_t width = n3p_min(step, columns - j);
             gemm(made_readable(engine, moved(M, i, j), height, width, X.type), height, width,
                  n3p_columns_from(X, j), n3p_columns_from(Y, i));
+        }
+    }
+}
+
+void n3p_blas_subtract_magnitudes(const n3p_engine *engine, n3p_tile M, size_t order, n3p_columns X,
+                                  n3p_columns Y)
+{
+    for (size_t j = 0; j < order; j += N3P_BLAS_TILE) {
+        for (size_t i = 0; i < order; i += N3P_BLAS_TILE) {
+            const size_t height = n3p_min(N3P_BLAS_TILE, order - i);
+            const size_t width = n3p_min(N3P_BLAS_TILE, order - j);
+            const n3p_tile tile = copied(engine, moved(M, i, j), height, width, N3P_DOUBLE);
+            for (size_t k = 0; k < height * width; k++) {
+                engine->tile[k] = fabs(engine->tile[k]);
+            }
+            gemm(tile, height, width, n3p_columns_from(X, j), n3p_columns_from(Y, i));
         }
     }
 }

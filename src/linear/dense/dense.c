@@ -49,9 +49,10 @@ static void lay_out(n3p_operator *op, n3p_arena *arena)
     dense->factors.scaling.column = n3p_take(arena, n, sizeof(double));
     dense->factors.scaling.column_sums = n3p_take(arena, n, sizeof(double));
     dense->factors.rows = n3p_take(arena, n, sizeof(size_t));
-    dense->factors.pivots = n3p_take(arena, padded, sizeof(size_t));
+    dense->factors.pivots.rows = n3p_take(arena, padded, sizeof(size_t));
+    dense->factors.pivots.sizes = n3p_take(arena, padded, sizeof(double));
     const size_t panels = op->threads > 1 ? N3P_MOST_PANELS : 1;
-    dense->engine.panel_sums = n3p_take(arena, panels * padded, sizeof(double));
+    dense->engine.panel_sums = n3p_take(arena, 2 * panels * padded, sizeof(double));
     dense->engine.columns = n3p_take(arena, op->block_width * padded, sizeof(double));
     dense->engine.tile = n3p_take(arena, tile * tile, sizeof(double));
 }
@@ -92,28 +93,11 @@ static n3p_status transposed_norm(n3p_operator *op, n3p_norm *norm)
     return n3p_measure_rows(&dense->engine, &A, dense->engine.columns + op->n, norm);
 }
 
-static void sum_magnitudes(const n3p_engine *engine, const n3p_matrix *A, const double *x,
-                           double *sums)
-{
-    for (size_t i = 0; i < A->order; i++) {
-        engine->columns[i] = -fabs(x[i]);
-        sums[i] = 0;
-    }
-    n3p_subtract_magnitudes(engine, A, engine->columns, sums);
-}
-
-static n3p_status multiply(n3p_operator *op, const n3p_product *p)
+static n3p_status multiply(n3p_operator *op, const n3p_product *product)
 {
     const n3p_dense *dense = (n3p_dense *)op;
-    const n3p_matrix A = n3p_transposed_if(p->transposed, dense->A.matrix);
-    if (p->low != NULL) {
-        n3p_subtract_compensated(&dense->engine, &A, p->X, p->Y, p->low);
-    } else {
-        n3p_subtract_product(&dense->engine, &A, p->arithmetic, p->count, p->X, p->Y);
-    }
-    for (size_t k = 0; p->magnitudes != NULL && k < p->count; k++) {
-        sum_magnitudes(&dense->engine, &A, p->X + k * op->n, p->magnitudes + k * op->n);
-    }
+    const n3p_matrix A = n3p_transposed_if(product->transposed, dense->A.matrix);
+    n3p_subtract_product(&dense->engine, &A, product);
     return N3P_OK;
 }
 
@@ -126,7 +110,15 @@ static n3p_status factor(n3p_operator *op, n3p_fit fit, n3p_outcome *outcome)
 {
     n3p_dense *dense = (n3p_dense *)op;
     choose_threads(dense, op->precision);
+    n3p_pivots *pivots = &dense->factors.pivots;
+    pivots->watched = op->may_give_up && fit == N3P_FIT_ROWS_AND_COLUMNS && op->n >= N3P_WATCH_FROM;
+    pivots->serves = N3P_PRECISION_AUTO;
     *outcome = n3p_compute_factors(&dense->factors, &dense->A, op->precision, fit);
+    op->serves = pivots->serves;
+    if (outcome->end == N3P_STAGE_INTERRUPTED) {
+        return N3P_FAIL(N3P_OUT_OF_MEMORY,
+                        "this thread's stack is too small for LAPACK, and no other could be made");
+    }
     return N3P_OK;
 }
 
@@ -136,6 +128,13 @@ static n3p_status apply(n3p_operator *op, const n3p_application *a)
     const n3p_inverse inverse = {&dense->engine, &dense->factors, a->transposed, a->arithmetic};
     n3p_apply_inverse(&inverse, a->count, a->V, a->low);
     return N3P_OK;
+}
+
+static n3p_traits traits(const n3p_operator *op)
+{
+    const n3p_factors *factors = &((const n3p_dense *)op)->factors;
+    return n3p_traits_of(factors->recipe.kernels, &factors->matrix, op->n, factors->pivots.sizes,
+                         &factors->scaling, op->cholesky);
 }
 
 static n3p_precision cheapest_precision(const n3p_operator *op, n3p_precision data)
@@ -172,6 +171,7 @@ static const n3p_operator_methods methods = {
     .reserve = reserve,
     .factor = factor,
     .apply = apply,
+    .traits = traits,
     .cheapest_precision = cheapest_precision,
     .too_many_columns = too_many_columns,
     .cost = cost,

@@ -30,7 +30,7 @@ typedef struct {
     uint16_t *entries;
     float *units;
     float *diagonal_blocks; /* the stored ones, as floats */
-    size_t *pivots;
+    n3p_pivots *pivots;
     char *desks;
     size_t desk_size;
 
@@ -174,9 +174,9 @@ static void form_upper_block(const job *work, const desk *d, size_t panel)
         return;
     }
     for (size_t i = panel; i < panel + work->width; i++) {
-        if (work->pivots[i] != i) {
+        if (work->pivots->rows[i] != i) {
             kernels->swap(d->columns * sizeof(float), n3p_block_at(d->block, i, 0).data,
-                          n3p_block_at(d->block, work->pivots[i], 0).data);
+                          n3p_block_at(d->block, work->pivots->rows[i], 0).data);
         }
     }
     n3p_solve_unit_lower(kernels, work->rounding, work->width, d->columns,
@@ -230,11 +230,15 @@ static n3p_outcome store_panel(const job *work, const desk *d)
     const n3p_block stored = diagonal_block(work, d->first);
     unpack_stored(work, d->first, d->first, d->columns, d->columns, stored);
     for (size_t i = 0; i < d->columns; i++) {
-        if (*n3p_block_at(stored, i, i).data == 0) {
+        const double pivot = *n3p_block_at(stored, i, i).data;
+        if (pivot == 0) {
             return (n3p_outcome){N3P_STAGE_BAD_PIVOT, d->first + i};
         }
+        work->pivots->sizes[d->first + i] = work->recipe->cholesky ? pivot * pivot : fabs(pivot);
     }
-    return (n3p_outcome){N3P_STAGE_CONVERGED, 0};
+    const bool gives_up = n3p_should_give_up(work->pivots, below, work->order,
+                                             work->recipe->precision, work->scaling->shift);
+    return (n3p_outcome){gives_up ? N3P_STAGE_TOO_SLOW : N3P_STAGE_CONVERGED, below};
 }
 
 static n3p_outcome factor_own_panel(const job *work, const desk *d)
@@ -245,15 +249,15 @@ static n3p_outcome factor_own_panel(const job *work, const desk *d)
                              d->columns,
                              n3p_block_at(d->block, d->first, 0),
                              d->strip,
-                             work->recipe->cholesky ? NULL : work->pivots + d->first};
+                             work->recipe->cholesky ? NULL : work->pivots->rows + d->first};
     const size_t done = n3p_factor_panel(&panel);
     if (done < d->columns) {
         const bool finite = isfinite(*n3p_block_at(panel.entries, done, done).data);
         return (n3p_outcome){finite ? N3P_STAGE_BAD_PIVOT : N3P_STAGE_OVERFLOW, d->first + done};
     }
     for (size_t i = 0; i < d->columns; i++) {
-        work->pivots[d->first + i] =
-            d->first + (work->recipe->cholesky ? i : work->pivots[d->first + i]);
+        work->pivots->rows[d->first + i] =
+            d->first + (work->recipe->cholesky ? i : work->pivots->rows[d->first + i]);
     }
     return store_panel(work, d);
 }
@@ -295,9 +299,9 @@ static void finish_panel(void *context, size_t index, size_t thread)
                               stored_row(work, first, row), work->width);
     }
     for (size_t i = below; i < work->order; i++) {
-        if (work->pivots[i] != i) {
+        if (work->pivots->rows[i] != i) {
             work->kernels->swap(work->width * sizeof(uint16_t), stored_row(work, first, i),
-                                stored_row(work, first, work->pivots[i]));
+                                stored_row(work, first, work->pivots->rows[i]));
         }
     }
 }
@@ -311,7 +315,7 @@ static size_t storage_needed(const n3p_recipe *recipe, size_t n)
 }
 
 static n3p_outcome factor(const n3p_recipe *recipe, const n3p_matrix *A, n3p_scaling *scaling,
-                          void *storage, size_t *pivots, n3p_matrix *factors)
+                          void *storage, n3p_pivots *pivots, n3p_matrix *factors)
 {
     job work = {.A = A, .scaling = scaling, .pivots = pivots};
     lay_out(&work, recipe, A->order, &(n3p_arena){storage, 0});

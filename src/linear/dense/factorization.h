@@ -2,6 +2,7 @@
 #ifndef N3P_FACTORIZATION_H
 #define N3P_FACTORIZATION_H
 
+#include "pivots.h"
 #include "scaling.h"
 
 typedef struct {
@@ -15,10 +16,9 @@ typedef struct {
 typedef struct {
     /* The bytes of storage that `factor` needs. */
     size_t (*storage)(const n3p_recipe *recipe, size_t n);
-    /* Factors the scaled A, and describes the result in *factors. For LU, row i was swapped with
-     * row pivots[i]; that array is padded to a multiple of N3P_STRIP. */
+    /* Factors the scaled A, and describes the result in *factors. */
     n3p_outcome (*factor)(const n3p_recipe *recipe, const n3p_matrix *A, n3p_scaling *scaling,
-                          void *storage, size_t *pivots, n3p_matrix *factors);
+                          void *storage, n3p_pivots *pivots, n3p_matrix *factors);
 } n3p_factorization;
 
 extern const n3p_factorization n3p_lapack_factorization, n3p_16_bit_factorization;

@@ -36,7 +36,7 @@ n3p_status n3p_reserve_factors(n3p_factors *factors, n3p_precision precision)
 static n3p_outcome attempt(n3p_factors *factors, const n3p_matrix *A)
 {
     return routine_for(factors->recipe.precision)
-        ->factor(&factors->recipe, A, &factors->scaling, factors->storage, factors->pivots,
+        ->factor(&factors->recipe, A, &factors->scaling, factors->storage, &factors->pivots,
                  &factors->matrix);
 }
 
@@ -53,12 +53,12 @@ static n3p_outcome shifted_cholesky(n3p_factors *factors, const n3p_matrix *A)
         return attempt(factors, A);
     }
     scaling->shift = n3p_epsilon(factors->recipe.precision) * scaling->size;
-    while (outcome.end != N3P_STAGE_CONVERGED && scaling->shift <= scaling->size / 8) {
+    while (outcome.end == N3P_STAGE_BAD_PIVOT && scaling->shift <= scaling->size / 8) {
         outcome = attempt(factors, A);
-        scaling->shift *= 2;
+        /* With a unit diagonal, only an indefinite matrix can overflow. */
+        outcome.end = outcome.end == N3P_STAGE_OVERFLOW ? N3P_STAGE_BAD_PIVOT : outcome.end;
+        scaling->shift *= outcome.end == N3P_STAGE_BAD_PIVOT ? 2 : 1;
     }
-    /* With a unit diagonal, only an indefinite matrix can overflow. */
-    outcome.end = outcome.end == N3P_STAGE_CONVERGED ? outcome.end : N3P_STAGE_BAD_PIVOT;
     return outcome;
 }
 
@@ -97,8 +97,8 @@ n3p_outcome n3p_compute_factors(n3p_factors *factors, const n3p_measured *A,
     }
     for (size_t i = 0; i < factors->n; i++) {
         const size_t held = rows[i];
-        rows[i] = rows[factors->pivots[i]];
-        rows[factors->pivots[i]] = held;
+        rows[i] = rows[factors->pivots.rows[i]];
+        rows[factors->pivots.rows[i]] = held;
     }
     return outcome;
 }

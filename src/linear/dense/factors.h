@@ -9,8 +9,8 @@ typedef struct {
     n3p_recipe recipe;
     n3p_matrix matrix;
     n3p_scaling scaling;
-    size_t *rows;   /* row i of L U is row rows[i] of the scaled matrix */
-    size_t *pivots; /* scratch */
+    size_t *rows; /* row i of L U is row rows[i] of the scaled matrix */
+    n3p_pivots pivots;
     void *storage;
     size_t capacity;
 } n3p_factors;

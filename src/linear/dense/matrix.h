@@ -21,7 +21,7 @@ typedef struct {
     size_t threads;
     double *columns;    /* scratch: a padded vector for each column of a block, and at least 3 */
     double *tile;       /* scratch: the square of N3P_BLAS_TILE or of the padded order, if less */
-    double *panel_sums; /* scratch: N3P_MOST_PANELS padded vectors, or one for one thread */
+    double *panel_sums; /* scratch: two padded vectors for each panel; one thread has one panel */
 } n3p_engine;
 
 /* A product with A is summed over at most this many panels of columns. */

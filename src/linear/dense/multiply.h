@@ -4,13 +4,8 @@
 
 #include "matrix.h"
 
-/* Y -= A X for `count` columns of n entries, in single, double or double-double arithmetic. */
-void n3p_subtract_product(const n3p_engine *engine, const n3p_matrix *A, n3p_precision arithmetic,
-                          size_t count, double *X, double *Y);
-
-/* y -= A x in double-double, where `low` takes what y cannot hold. */
-void n3p_subtract_compensated(const n3p_engine *engine, const n3p_matrix *A, const double *x,
-                              double *y, double *low);
+/* For an A that is already transposed, if the product is. */
+void n3p_subtract_product(const n3p_engine *engine, const n3p_matrix *A, const n3p_product *p);
 
 /* y -= |A| x */
 void n3p_subtract_magnitudes(const n3p_engine *engine, const n3p_matrix *A, const double *x,

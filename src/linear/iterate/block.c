@@ -28,6 +28,8 @@ void n3p_load_block(n3p_rhs_block *block, const n3p_system *system, double *spac
     block->X = space + count * n;
     block->R = space + 2 * count * n;
     block->best = space + 3 * count * n;
+    block->terms = space + 4 * count * n;
+    block->exact = false;
     memset(block->best, 0, count * n * sizeof *space);
     for (size_t k = 0; k < count; k++) {
         double *b = block->B + k * n;
@@ -38,6 +40,7 @@ void n3p_load_block(n3p_rhs_block *block, const n3p_system *system, double *spac
         n3p_vector_shift(1, exponent, &b_norm);
         const n3p_grade zero = {.residual = b_norm,
                                 .backward_error = b_norm > 0 ? INFINITY : 0,
+                                .componentwise = b_norm > 0 ? 1 : 0,
                                 .verdict = b_norm > 0 ? N3P_FAILS : N3P_PASSES_WELL};
         block->columns[k] = (n3p_column){.index = first + k,
                                          .exponent = exponent,
@@ -82,38 +85,71 @@ void n3p_retire_finished(n3p_rhs_block *block)
     }
 }
 
+static n3p_precision residual_arithmetic(const n3p_rhs_block *block, const n3p_system *system)
+{
+    const n3p_precision exact =
+        system->working == N3P_SINGLE ? N3P_DOUBLE : system->op->methods->finest_arithmetic;
+    return block->exact ? n3p_finer(system->residual, exact) : system->residual;
+}
+
+n3p_status n3p_form_residuals(const n3p_rhs_block *block, const n3p_system *system, size_t first,
+                              size_t count, bool with_terms)
+{
+    const size_t at = first * block->n;
+    memcpy(block->R + at, block->B + at, count * block->n * sizeof *block->R);
+    return n3p_subtract_from_residuals(system, residual_arithmetic(block, system), count,
+                                       block->X + at, block->R + at,
+                                       with_terms ? block->terms + at : NULL);
+}
+
+n3p_iterate n3p_iterate_at(const n3p_rhs_block *block, const n3p_system *system, size_t k,
+                           bool with_terms)
+{
+    const size_t at = k * block->n;
+    const n3p_column *column = &block->columns[k];
+    return (n3p_iterate){.b = block->B + at,
+                         .x = block->X + at,
+                         .r = block->R + at,
+                         .terms = with_terms ? block->terms + at : NULL,
+                         .exact = residual_arithmetic(block, system) > system->working,
+                         .b_norm = column->b_norm,
+                         .correction = column->correction,
+                         .cut = column->cut};
+}
+
 static n3p_status restart(n3p_rhs_block *block, size_t k, const n3p_system *system,
                           const n3p_test *test, bool from_zero)
 {
     const size_t n = block->n;
     n3p_column *column = &block->columns[k];
-    double *x = block->X + k * n;
-    double *r = block->R + k * n;
-    memcpy(r, block->B + k * n, n * sizeof *r);
+    const bool with_terms = !from_zero && test->demand >= N3P_ASKS_EVERY_EQUATION;
+    n3p_status status = N3P_OK;
     if (from_zero) {
-        memset(x, 0, n * sizeof *x);
+        memset(block->X + k * n, 0, n * sizeof *block->X);
+        memcpy(block->R + k * n, block->B + k * n, n * sizeof *block->R);
     } else {
-        memcpy(x, block->best + k * n, n * sizeof *x);
-        const n3p_status status = n3p_subtract_from_residuals(system, 1, x, r);
-        if (status != N3P_OK) {
-            return status;
-        }
+        memcpy(block->X + k * n, block->best + k * n, n * sizeof *block->X);
+        status = n3p_form_residuals(block, system, k, 1, with_terms);
     }
-    column->latest = n3p_grade_iterate(system, test, column->b_norm, x, r, INFINITY);
+    column->correction = INFINITY;
+    const n3p_iterate it = n3p_iterate_at(block, system, k, with_terms);
+    column->latest = n3p_grade_iterate(system, test, &it, &column->best);
     column->latest_is_best = !from_zero;
-    return N3P_OK;
+    return status;
 }
 
 n3p_status n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_test *test,
                             bool from_zero)
 {
+    block->exact = block->exact && !from_zero;
     for (size_t k = 0; k < block->count; k++) {
         n3p_column *column = &block->columns[k];
-        column->finished = column->best.verdict >= N3P_PASSES;
+        column->finished = column->best.verdict == N3P_PASSES_WELL;
         column->end = N3P_STAGE_CONVERGED;
         column->latest.correction = INFINITY;
         const bool worthless = from_zero || column->best.residual >= column->b_norm;
-        if (!column->finished && (worthless || !column->latest_is_best)) {
+        const bool outdated = !column->latest_is_best || (block->exact && !column->latest.exact);
+        if (!column->finished && (worthless || outdated)) {
             const n3p_status status = restart(block, k, system, test, worthless);
             if (status != N3P_OK) {
                 return status;

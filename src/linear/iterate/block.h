@@ -11,7 +11,8 @@ typedef struct {
     n3p_grade latest, best;
     bool has_best; /* The first finite iterate counts, even if it is worse than zero. */
     bool latest_is_best;
-    bool finished; /* with the current stage */
+    double correction, cut; /* of the step in progress, as in n3p_iterate */
+    bool finished;          /* with the current stage */
     n3p_stage_end end;
 } n3p_column;
 
@@ -19,6 +20,8 @@ typedef struct {
 typedef struct {
     size_t n, count, active;
     double *B, *X, *R, *best;
+    double *terms; /* scratch */
+    bool exact;    /* Residuals are formed in more than the working precision. */
     n3p_column columns[N3P_MOST_COLUMNS];
 } n3p_rhs_block;
 
@@ -32,6 +35,14 @@ void n3p_store_block(const n3p_rhs_block *block, n3p_precision type, void *X, si
 /* Activates the columns that have not passed, from their best iterates or from zero. */
 n3p_status n3p_resume_block(n3p_rhs_block *block, const n3p_system *system, const n3p_test *test,
                             bool from_zero);
+
+/* Forms the residuals of `count` columns from the first, with their terms if asked. */
+n3p_status n3p_form_residuals(const n3p_rhs_block *block, const n3p_system *system, size_t first,
+                              size_t count, bool with_terms);
+
+/* Column k, when its residual has just been formed. */
+n3p_iterate n3p_iterate_at(const n3p_rhs_block *block, const n3p_system *system, size_t k,
+                           bool with_terms);
 
 /* Moves finished columns behind the active ones. */
 void n3p_retire_finished(n3p_rhs_block *block);

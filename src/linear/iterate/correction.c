@@ -103,7 +103,7 @@ static n3p_correction iterate(preconditioned *p, double needed_cut, double budge
         result.end == N3P_KRYLOV_TOO_SLOW ? N3P_STAGE_TOO_SLOW : N3P_STAGE_CONVERGED;
     return (n3p_correction){result.iterations, result.products,
                             result.end == N3P_KRYLOV_NOT_FINITE ? N3P_STAGE_OVERFLOW : end,
-                            result.status};
+                            result.status, result.reduction};
 }
 
 n3p_correction n3p_krylov_correction(const n3p_system *system, double needed_cut, double budget,
@@ -115,7 +115,7 @@ n3p_correction n3p_krylov_correction(const n3p_system *system, double needed_cut
     if (system->options->product_precision != N3P_PRECISION_AUTO) {
         p.system.substitution = n3p_finer(system->product, system->op->precision);
     }
-    n3p_correction correction = {0, 0, N3P_STAGE_CONVERGED, N3P_OK};
+    n3p_correction correction = {0, 0, N3P_STAGE_CONVERGED, N3P_OK, 0};
     if (left) {
         correction.status = n3p_apply_factors(&p.system, 1, r, NULL);
     } else {

@@ -9,6 +9,7 @@ typedef struct {
     size_t steps;
     n3p_stage_end end; /* N3P_STAGE_TOO_SLOW, N3P_STAGE_OVERFLOW, or else N3P_STAGE_CONVERGED */
     n3p_status status; /* the operator's */
+    double cut;        /* of the residual, as the method saw it */
 } n3p_correction;
 
 /* Overwrites a nonzero r with d, by the method in the options or else by flexible GMRES.

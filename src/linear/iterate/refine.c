@@ -13,6 +13,7 @@ typedef struct {
     n3p_rhs_block *block;
     size_t columns; /* active at the start */
     size_t iterations, steps;
+    bool with_terms; /* the latest residuals */
 } refinement;
 
 static bool is_stationary(n3p_method method)
@@ -35,7 +36,8 @@ static n3p_correction correct_column(const refinement *run, size_t k)
     double *r = run->block->R + k * system->n;
     if (system->options->method == N3P_METHOD_AUTO && column->latest.solution == 0 &&
         run->test->kind == N3P_STOP_BACKWARD_ERROR && run->iterations == 0) {
-        return (n3p_correction){0, 1, N3P_STAGE_CONVERGED, n3p_apply_factors(system, 1, r, NULL)};
+        return (n3p_correction){0, 1, N3P_STAGE_CONVERGED, n3p_apply_factors(system, 1, r, NULL),
+                                0};
     }
     double cut = needed_cut(run, column);
     if (column->latest.solution == 0 && run->test->kind == N3P_STOP_BACKWARD_ERROR) {
@@ -50,12 +52,16 @@ static n3p_status solve_for_corrections(refinement *run, size_t *krylov_iteratio
     n3p_rhs_block *block = run->block;
     if (is_stationary(run->plan->method)) {
         run->steps += block->active;
+        for (size_t k = 0; k < block->active; k++) {
+            block->columns[k].cut = 0;
+        }
         return n3p_apply_factors(run->system, block->active, block->R, NULL);
     }
     n3p_status status = N3P_OK;
     for (size_t k = 0; k < block->active && status == N3P_OK; k++) {
         const n3p_correction correction = correct_column(run, k);
         block->columns[k].end = correction.end;
+        block->columns[k].cut = correction.cut;
         *krylov_iterations += correction.iterations;
         run->steps += correction.steps;
         status = correction.status;
@@ -63,22 +69,85 @@ static n3p_status solve_for_corrections(refinement *run, size_t *krylov_iteratio
     return status;
 }
 
-static void update_solutions(const refinement *run, double *correction_norms)
+static void update_solutions(const refinement *run)
 {
-    const n3p_rhs_block *block = run->block;
+    n3p_rhs_block *block = run->block;
     const size_t n = block->n;
     for (size_t k = 0; k < block->active; k++) {
-        correction_norms[k] = n3p_vector_max_norm(n, block->R + k * n, NULL);
+        block->columns[k].correction = n3p_vector_max_norm(n, block->R + k * n, NULL);
         n3p_vector_add_multiple(n, 1, block->R + k * n, block->X + k * n);
         n3p_round_iterate(block, k, run->system->working);
     }
 }
 
-static n3p_status compute_residuals(const refinement *run)
+/* The backward error that the step in progress should leave. */
+static double expected_error(const refinement *run, const n3p_column *column)
 {
-    const n3p_rhs_block *block = run->block;
-    memcpy(block->R, block->B, block->active * block->n * sizeof *block->R);
-    return n3p_subtract_from_residuals(run->system, block->active, block->X, block->R);
+    const n3p_grade *last = &column->latest;
+    if (last->solution == 0) {
+        return n3p_epsilon(run->system->op->precision);
+    }
+    const double cut = column->cut > 0 ? column->cut : column->correction / last->correction;
+    return last->backward_error * cut;
+}
+
+/* An exact residual costs more, and is of use only to the last corrections. */
+static bool wants_exact_residual(const refinement *run, const n3p_column *column)
+{
+    const n3p_system *system = run->system;
+    const n3p_grade *last = &column->latest;
+    if (run->test->demand != N3P_ASKS_ACCURACY) {
+        return false;
+    }
+    if (system->residual == N3P_SINGLE || system->n < N3P_EXACT_RESIDUALS_BELOW) {
+        return true;
+    }
+    /* Rounding errors in the residual may be all that keeps it from passing. */
+    if (run->iterations > 1 && last->backward_error <= 4 * run->test->tolerance &&
+        last->verdict < N3P_PASSES) {
+        return true;
+    }
+    const double sensitivity =
+        last->solution == 0 ? n3p_least_sensitivity(system, column->correction, column->b_norm)
+                            : last->sensitivity;
+    const bool is_late = !is_stationary(run->plan->method) ||
+                         expected_error(run, column) <= sqrt(n3p_epsilon(system->working));
+    return is_late && n3p_needs_exact_residual(system, run->test, sensitivity);
+}
+
+/* One column's terms come nearly free with its residual. A block's double the cost. */
+static bool wants_terms(const refinement *run, const n3p_column *column)
+{
+    const n3p_test *test = run->test;
+    if (test->kind == N3P_STOP_RELATIVE_RESIDUAL) {
+        return false;
+    }
+    if (run->block->active < N3P_BLAS_COLUMNS) {
+        return true;
+    }
+    const bool is_used = run->system->reported || test->checks_equations;
+    return is_used && (expected_error(run, column) <=
+                           1000 * larger(test->tolerance, test->backward_tolerance) ||
+                       n3p_is_single_shot(run->plan->method));
+}
+
+static n3p_status compute_residuals(refinement *run)
+{
+    n3p_rhs_block *block = run->block;
+    run->with_terms = false;
+    for (size_t k = 0; k < block->active; k++) {
+        block->exact = block->exact || wants_exact_residual(run, &block->columns[k]);
+        run->with_terms = run->with_terms || wants_terms(run, &block->columns[k]);
+    }
+    return n3p_form_residuals(block, run->system, 0, block->active, run->with_terms);
+}
+
+/* Once the residual is at rounding level, only the corrections show progress. */
+static bool is_judged_by_corrections(const refinement *run, const n3p_grade *grade)
+{
+    return (run->test->kind == N3P_STOP_CORRECTION ||
+            run->test->demand >= N3P_ASKS_EVERY_EQUATION || grade->unsolved > 0) &&
+           grade->backward_error <= run->test->backward_tolerance;
 }
 
 static bool improves_on_best(const refinement *run, const n3p_column *column, const n3p_grade *now)
@@ -86,9 +155,7 @@ static bool improves_on_best(const refinement *run, const n3p_column *column, co
     if (!column->has_best || now->verdict != column->best.verdict) {
         return isfinite(now->residual) && now->verdict >= column->best.verdict;
     }
-    /* Once the residual is at rounding level, only the corrections show progress. */
-    if (run->test->kind == N3P_STOP_CORRECTION &&
-        now->backward_error <= run->test->backward_tolerance) {
+    if (is_judged_by_corrections(run, now)) {
         return now->correction < column->latest.correction;
     }
     return now->residual < column->best.residual;
@@ -97,12 +164,15 @@ static bool improves_on_best(const refinement *run, const n3p_column *column, co
 /* The fraction of the error that the last correction left, as far as it can be seen. */
 static double rate_of(const refinement *run, const n3p_grade *before, const n3p_grade *now)
 {
+    const double of_corrections = now->correction / before->correction;
     if (run->test->kind == N3P_STOP_CORRECTION) {
-        return now->correction / before->correction;
+        return of_corrections;
     }
-    const double plain = now->residual / before->residual;
-    const bool library_method = run->system->options->method == N3P_METHOD_AUTO;
-    return library_method ? fmin(plain, now->scaled_residual / before->scaled_residual) : plain;
+    double rate = now->residual / before->residual;
+    if (run->system->options->method == N3P_METHOD_AUTO) {
+        rate = fmin(rate, now->scaled_residual / before->scaled_residual);
+    }
+    return is_judged_by_corrections(run, now) ? fmin(rate, of_corrections) : rate;
 }
 
 static bool too_slow(const refinement *run, const n3p_grade *now, double rate)
@@ -138,13 +208,29 @@ static n3p_stage_end obstacle(const refinement *run, const n3p_column *column, c
     return too_slow(run, now, rate) ? N3P_STAGE_TOO_SLOW : N3P_STAGE_CONVERGED;
 }
 
-static void judge_column(const refinement *run, size_t k, double correction_norm)
+/* Whether a column whose stage has ended is as good as it is worth making it. */
+static bool is_good_enough(const refinement *run, const n3p_column *column)
+{
+    const n3p_system *system = run->system;
+    if (column->best.verdict == N3P_DOUBTFUL) {
+        return system->direct && system->op->precision == N3P_DOUBLE;
+    }
+    const bool exhausted = !is_stationary(run->plan->method) && column->end == N3P_STAGE_STAGNATED;
+    return column->best.verdict == N3P_PASSES &&
+           (run->test->demand != N3P_ASKS_ACCURACY || system->direct || exhausted);
+}
+
+static n3p_status judge_column(const refinement *run, size_t k)
 {
     n3p_rhs_block *block = run->block;
     n3p_column *column = &block->columns[k];
     const size_t n = block->n;
-    const n3p_grade now = n3p_grade_iterate(run->system, run->test, column->b_norm,
-                                            block->X + k * n, block->R + k * n, correction_norm);
+    const n3p_iterate it = n3p_iterate_at(block, run->system, k, run->with_terms);
+    n3p_grade now = n3p_grade_iterate(run->system, run->test, &it, &column->latest);
+    const n3p_status status = n3p_check_rows(run->system, run->test, &it, &now);
+    if (status != N3P_OK) {
+        return status;
+    }
     column->latest_is_best = improves_on_best(run, column, &now);
     if (column->latest_is_best) {
         memcpy(block->best + k * n, block->X + k * n, n * sizeof *block->X);
@@ -156,31 +242,32 @@ static void judge_column(const refinement *run, size_t k, double correction_norm
         column->end = obstacle(run, column, &now);
         column->finished = column->end != N3P_STAGE_CONVERGED;
     }
-    if (column->finished && column->best.verdict >= N3P_PASSES) {
+    if (column->finished && is_good_enough(run, column)) {
+        column->best.verdict = N3P_PASSES_WELL;
         column->end = N3P_STAGE_CONVERGED;
     }
     column->latest = now;
+    return N3P_OK;
 }
 
 /* Algorithm IR of Kelley, "Using MultiPrecisionArrays.jl", on every active column at once. */
 static n3p_status iterate(refinement *run, n3p_linear_report *report)
 {
     n3p_rhs_block *block = run->block;
-    double correction_norms[N3P_MOST_COLUMNS];
     while (block->active > 0) {
         const size_t active = block->active;
         size_t krylov_iterations = 0;
         n3p_status status = solve_for_corrections(run, &krylov_iterations);
         if (status == N3P_OK) {
-            update_solutions(run, correction_norms);
+            update_solutions(run);
             status = compute_residuals(run);
+        }
+        run->iterations++;
+        for (size_t k = 0; k < active && status == N3P_OK; k++) {
+            status = judge_column(run, k);
         }
         if (status != N3P_OK) {
             return status;
-        }
-        run->iterations++;
-        for (size_t k = 0; k < active; k++) {
-            judge_column(run, k, correction_norms[k]);
         }
         n3p_record_iteration(report, block, krylov_iterations);
         n3p_retire_finished(block);
@@ -191,7 +278,7 @@ static n3p_status iterate(refinement *run, n3p_linear_report *report)
 n3p_status n3p_refine(const n3p_system *system, const n3p_test *test, const n3p_plan *plan,
                       n3p_rhs_block *block, n3p_linear_report *report, n3p_stage *stage)
 {
-    refinement run = {system, test, plan, block, block->active, 0, 0};
+    refinement run = {system, test, plan, block, block->active, 0, 0, false};
     const n3p_status status = iterate(&run, report);
     *stage = (n3p_stage){system->op->precision, plan->method,
                          status == N3P_OK ? N3P_STAGE_CONVERGED : N3P_STAGE_INTERRUPTED, run.steps};

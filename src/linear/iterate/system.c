@@ -4,10 +4,11 @@
 
 #include <string.h>
 
-n3p_status n3p_subtract_from_residuals(const n3p_system *system, size_t count, double *X, double *R)
+n3p_status n3p_subtract_from_residuals(const n3p_system *system, n3p_precision arithmetic,
+                                       size_t count, double *X, double *R, double *terms)
 {
     return system->op->methods->multiply(
-        system->op, &(n3p_product){system->transposed, system->residual, count, X, R, NULL, NULL});
+        system->op, &(n3p_product){system->transposed, arithmetic, count, X, R, NULL, terms});
 }
 
 n3p_status n3p_multiply(const n3p_system *system, double *x, double *y, double *low)

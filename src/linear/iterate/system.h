@@ -12,13 +12,16 @@ typedef struct {
     n3p_norm norm; /* of the transpose, if the system is transposed */
     n3p_precision working, residual, product;
     n3p_precision substitution; /* the arithmetic of the triangular solves */
+    n3p_traits traits;
+    bool direct;   /* The factors are this matrix's, and as fine as the working precision. */
+    bool reported; /* The caller will see the errors. */
     double *krylov_space;
     double *low; /* scratch: the rest of a double-double product */
 } n3p_system;
 
-/* R -= A X */
-n3p_status n3p_subtract_from_residuals(const n3p_system *system, size_t count, double *X,
-                                       double *R);
+/* R -= A X and, unless `terms` is NULL, terms = |A| |X|. */
+n3p_status n3p_subtract_from_residuals(const n3p_system *system, n3p_precision arithmetic,
+                                       size_t count, double *X, double *R, double *terms);
 
 /* y = A x. For double-double arithmetic, `low` takes what y cannot hold; otherwise it is NULL. */
 n3p_status n3p_multiply(const n3p_system *system, double *x, double *y, double *low);

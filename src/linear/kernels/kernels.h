@@ -64,9 +64,10 @@ typedef struct {
      * of f64.subtract_product. */
     void (*subtract_with_terms)(n3p_tile M, size_t rows, size_t columns, const double *x, double *y,
                                 double *terms);
-    /* (high + low) -= M x in double-double, for single or double M */
+    /* (high + low) -= M x in double-double, for single or double M. Unless `terms` is NULL,
+     * terms += |M| |x| too. */
     void (*subtract_compensated)(n3p_tile M, size_t rows, size_t columns, const double *x,
-                                 double *high, double *low);
+                                 double *high, double *low, double *terms);
 
     /* The largest and the sum of |column[i]| * row_scale[i], for a single or double column */
     void (*measure_column)(n3p_tile column, size_t length, const double *row_scale, double *largest,

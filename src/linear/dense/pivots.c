@@ -1,0 +1,128 @@
+#include "pivots.h"
+
+#include "base/precision.h"
+
+enum { QUARTERS = 4 };
+
+/* By bisection, to about a thousandth of the range in binades. */
+static double median(const double *sizes, size_t count)
+{
+    double low = INFINITY;
+    double high = 0;
+    for (size_t i = 0; i < count; i++) {
+        low = smaller(low, sizes[i]);
+        high = larger(high, sizes[i]);
+    }
+    for (int step = 0; step < 10; step++) {
+        const double middle = sqrt(low) * sqrt(high);
+        size_t below = 0;
+        for (size_t i = 0; i < count; i++) {
+            below += sizes[i] < middle;
+        }
+        *(2 * below > count ? &high : &low) = middle;
+    }
+    return high;
+}
+
+/* The level of the last pivots, from the medians of the four quarters of the first `done`. With
+ * geometric singular values they go on falling at the same rate. Those of interpolation matrices
+ * fall fastest at first, like a power of the index. A single step down is no trend. */
+static double extrapolate(const double level[QUARTERS], size_t done, size_t n)
+{
+    double falls[QUARTERS - 1];
+    for (size_t k = 0; k + 1 < QUARTERS; k++) {
+        falls[k] = larger(log(level[k] / level[k + 1]), 0);
+    }
+    const double fall = smaller((falls[1] + falls[2]) / 2, 3 * smaller(falls[1], falls[2]));
+    const double ahead = (double)n / (0.875 * (double)done);
+    if (falls[0] > 1.2 * fall) {
+        return level[3] * pow(ahead, -smaller(fall, falls[2]) / log(7.0 / 5));
+    }
+    return level[3] * exp(-fall * 3.5 * (ahead - 1));
+}
+
+/* Each elimination leaves a roundoff of what it cancels in all that follows. Refinement is quick
+ * while the pivots stand clear of that noise. The margins are where it comes to cost as much as
+ * the next factorization, and LAPACK's is the wider since it also rounds every partial sum. */
+static bool stands_clear(double level, double cancelled, n3p_precision precision)
+{
+    const double margin = n3p_is_16_bit(precision) ? 1.6 : 16;
+    return level > margin * n3p_epsilon(precision) * cancelled;
+}
+
+bool n3p_should_give_up(n3p_pivots *pivots, size_t done, size_t n, n3p_precision precision,
+                        double shift)
+{
+    /* Earlier than this there is little to go on, and later there is little to save. */
+    if (!pivots->watched || 16 * done < n || 8 * done > 5 * n) {
+        return false;
+    }
+    const double *sizes = pivots->sizes;
+    const size_t run = done / QUARTERS;
+    double level[QUARTERS];
+    for (size_t k = 0; k < QUARTERS; k++) {
+        level[k] = larger(median(sizes + k * run, run) - shift, shift / 16);
+    }
+    const double present = level[QUARTERS - 1];
+    double squares = 0;
+    for (size_t i = 0; i < done; i++) {
+        const double excess = larger(sizes[i] - shift - present, 0);
+        squares += excess * excess;
+    }
+    const double cancelled = sqrt(squares);
+
+    /* A steep trend shows after a quarter of the columns. Close calls take three eighths. */
+    const bool is_sure = 8 * done >= 3 * n;
+    const double last = 4 * done >= n ? extrapolate(level, done, n) * (is_sure ? 1 : 8) : present;
+    if (!stands_clear(smaller(last, present), cancelled, N3P_SINGLE)) {
+        pivots->serves = N3P_DOUBLE;
+    } else if (is_sure && !stands_clear(last, cancelled, precision)) {
+        pivots->serves = N3P_SINGLE;
+    }
+    return pivots->serves != N3P_PRECISION_AUTO || !stands_clear(present, cancelled, precision);
+}
+
+/* The 2-norm of the terms l u that the elimination took from an entry of this row, with each u
+ * taken to be as large as its pivot. */
+static double eliminated_from(const n3p_kernels *kernels, const n3p_matrix *factors, size_t row,
+                              const double *sizes, double unit)
+{
+    double squares = 0;
+    for (size_t first = 0; first + N3P_STRIP <= row; first += N3P_STRIP) {
+        const n3p_tile tile = n3p_tile_at(factors, row, first);
+        double L[N3P_STRIP];
+        kernels->f64.unpack(tile, tile.by_rows ? 1 : N3P_STRIP, tile.by_rows ? N3P_STRIP : 1, L, 1);
+        for (size_t k = 0; k < N3P_STRIP; k++) {
+            const double term = L[k] * (sizes[first + k] / unit);
+            squares += term * term;
+        }
+    }
+    return sqrt(squares);
+}
+
+n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, size_t n,
+                         const double *sizes, const n3p_scaling *scaling, bool cholesky)
+{
+    double least = INFINITY;
+    double most = 0;
+    for (size_t i = 0; i < n; i++) {
+        least = smaller(least, sizes[i]);
+        most = larger(most, sizes[i]);
+    }
+    n3p_traits traits = {.spread = most / least};
+    if (scaling->kind == N3P_SCALING_UNIFORM) {
+        return traits;
+    }
+    /* A pivot far below its neighbours stands for one direction that outweighs all others. */
+    const size_t tail = (n + 7) / 8;
+    const bool isolated = traits.spread > 64 && 64 * least < median(sizes + n - tail, tail);
+    /* The errors of up to n eliminations add up in the pivot of a null vector. A shift does too,
+     * and then no size of pivot rules one out. */
+    const double noise = n3p_epsilon(factors->precision) * scaling->size *
+                         (n3p_is_16_bit(factors->precision) ? 16 : (double)n);
+    traits.may_be_singular = scaling->shift > 0 || ((isolated || cholesky) && least < noise);
+    if (!cholesky && !isolated) {
+        traits.roundoffs = eliminated_from(kernels, factors, n - 1, sizes, scaling->size);
+    }
+    return traits;
+}
