@@ -6,6 +6,7 @@
 #include <newton3p/anderson.h>
 #include <newton3p/linear.h>
 #include <newton3p/newton.h>
+#include <newton3p/operator.h>
 #include <newton3p/pattern.h>
 #include <newton3p/sparse.h>
 #include <newton3p/status.h>

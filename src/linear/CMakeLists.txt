@@ -37,7 +37,7 @@ n3p_add_library(linear
     dense/blas.c dense/costs.c dense/dense.c dense/multiply.c dense/norms.c dense/scaling.c
     dense/factor_16_bit.c dense/factor_lapack.c dense/factors.c dense/panel.c dense/pivots.c
     dense/apply.c dense/substitution.c dense/substitution_emulated.c
-    entries.c banded/band_lu.c banded/banded.c
+    entries.c banded/band_lu.c banded/banded.c user/user.c
     ${sparse}
   HOLDS base krylov
   USES lapack openmp threads ${sparse_uses})

@@ -118,7 +118,8 @@ static void try_factors(ascent *a, size_t nrhs)
     }
     const bool blocked = a->block->count >= N3P_BLAS_COLUMNS;
     const bool krylov_pays = budget >= FEWEST_USEFUL_STEPS;
-    const bool krylov_first = (lu->stale || lu->needed_krylov) && krylov_pays && !blocked;
+    const bool krylov_first =
+        (lu->stale || lu->needed_krylov || lu->op->methods->opaque) && krylov_pays && !blocked;
     if (!krylov_first) {
         /* A column in a block costs a fraction of a step. */
         const double ir_budget = fmax(blocked ? N3P_BLAS_COLUMNS * budget : budget, 8);

@@ -82,6 +82,7 @@ typedef struct {
     size_t size;                     /* of the kind's struct */
     n3p_precision coarsest_factors;  /* Options that ask for less are refused. */
     n3p_precision finest_arithmetic; /* N3P_DOUBLE or N3P_DOUBLE_DOUBLE */
+    bool opaque; /* A has no entries, and the factors are the user's preconditioner. */
 
     /* Takes its work space from the handle's one allocation, and points `scaling` at its own. It
      * is called twice, first on the model with an arena that only measures. */

@@ -72,6 +72,9 @@ static const char *advice_for(const n3p_column *column, const n3p_system *system
     if (column->best.at_floor) {
         return "rounding allows no better, so loosen the tolerance";
     }
+    if (system->op->methods->opaque) {
+        return "try a better preconditioner, or raise basis_size or max_iterations";
+    }
     if (column->end == N3P_STAGE_ITERATION_LIMIT) {
         return n3p_is_single_shot(system->options->method) ? "try a method that refines"
                                                            : "raise max_iterations";
@@ -84,7 +87,8 @@ static const char *advice_for(const n3p_column *column, const n3p_system *system
 
 static n3p_status explain(const n3p_column *column, const n3p_system *system, const n3p_test *test)
 {
-    const char *factors = n3p_precision_name(system->op->precision);
+    const bool opaque = system->op->methods->opaque;
+    const char *factors = opaque ? "no" : n3p_precision_name(system->op->precision);
     if (column->end == N3P_STAGE_OVERFLOW) {
         return N3P_FAIL(N3P_OVERFLOW,
                         "the solution for right-hand side %zu overflowed with %s factors; A is "
@@ -114,6 +118,12 @@ static n3p_status explain(const n3p_column *column, const n3p_system *system, co
         error = column->best.correction / column->best.solution;
     } else if (test->kind == N3P_STOP_CORRECTION) {
         tolerance = test->backward_tolerance;
+    }
+    if (opaque && error <= tolerance) {
+        return N3P_FAIL(status,
+                        "%s at a relative residual of %.2e on right-hand side %zu; A may be "
+                        "singular to working precision",
+                        ending, relative_residual(column), column->index);
     }
     return N3P_FAIL(status,
                     "%s at a %s of %.2e, above the tolerance %.2e, with %s factors on right-hand "

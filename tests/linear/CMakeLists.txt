@@ -22,6 +22,7 @@ if(N3P_WITH_SUPERLU)
 endif()
 add_linear_test(environment)
 add_linear_test(gmat LARGE)
+add_linear_test(operator)
 add_linear_test(krylov)
 target_include_directories(test_linear_krylov PRIVATE ${PROJECT_SOURCE_DIR}/src)
 

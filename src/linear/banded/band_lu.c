@@ -138,6 +138,21 @@ N3P_INLINE void solve_plain(bool single, n3p_band_lu lu, double *x)
     }
 }
 
+/* Each unknown waits for the one before, which here stays in a register. */
+static void solve_tridiagonal(const n3p_band_lu *lu, double *x)
+{
+    const double *diagonal = (const double *)lu->entries + diagonal_of(lu, 0);
+    const size_t height = n3p_band_height(lu);
+    double last = x[0];
+    for (size_t j = 1; j < lu->n; j++) {
+        last = x[j] -= last * diagonal[(j - 1) * height + 1];
+    }
+    last = x[lu->n - 1] /= diagonal[(lu->n - 1) * height];
+    for (size_t j = lu->n - 1; j-- > 0;) {
+        last = x[j] = (x[j] - last * diagonal[(j + 1) * height - 1]) / diagonal[j * height];
+    }
+}
+
 N3P_INLINE void solve_transposed(bool single, n3p_band_lu lu, double *x)
 {
     for (size_t j = 0; j < lu.n; j++) {
@@ -168,5 +183,9 @@ N3P_WIDE static void solve_wide(const n3p_band_lu *lu, bool transposed, double *
 
 void n3p_solve_band(const n3p_band_lu *lu, bool transposed, double *x)
 {
+    if (lu->lower == 1 && lu->upper == 1 && lu->reach == 1 && !lu->single && !transposed) {
+        solve_tridiagonal(lu, x);
+        return;
+    }
     n3p_runs_wide(lu->n) ? solve_wide(lu, transposed, x) : solve(lu, transposed, x);
 }

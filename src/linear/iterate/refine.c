@@ -28,14 +28,16 @@ static double needed_cut(const refinement *run, const n3p_column *column)
     return run->test->kind == N3P_STOP_CORRECTION ? 0 : column->latest.still_to_cut;
 }
 
-/* A backward error test needs the size of x before it can say when a Krylov run is done. */
+/* A backward error test needs the size of x before it can say when a Krylov run is done. A
+ * user's preconditioner may be too poor to tell it. */
 static n3p_correction correct_column(const refinement *run, size_t k)
 {
     const n3p_system *system = run->system;
     const n3p_column *column = &run->block->columns[k];
     double *r = run->block->R + k * system->n;
     if (system->options->method == N3P_METHOD_AUTO && column->latest.solution == 0 &&
-        run->test->kind == N3P_STOP_BACKWARD_ERROR && run->iterations == 0) {
+        run->test->kind == N3P_STOP_BACKWARD_ERROR && run->iterations == 0 &&
+        !system->op->methods->opaque) {
         return (n3p_correction){0, 1, N3P_STAGE_CONVERGED, n3p_apply_factors(system, 1, r, NULL),
                                 0};
     }
@@ -119,7 +121,7 @@ static bool wants_exact_residual(const refinement *run, const n3p_column *column
 static bool wants_terms(const refinement *run, const n3p_column *column)
 {
     const n3p_test *test = run->test;
-    if (test->kind == N3P_STOP_RELATIVE_RESIDUAL) {
+    if (test->kind == N3P_STOP_RELATIVE_RESIDUAL || run->system->op->methods->opaque) {
         return false;
     }
     if (run->block->active < N3P_BLAS_COLUMNS) {

@@ -17,7 +17,7 @@ static double roundoff(const n3p_system *system)
 static n3p_demand demand_of(const n3p_system *system, n3p_stopping kind)
 {
     const n3p_linear_options *options = system->options;
-    if (kind == N3P_STOP_RELATIVE_RESIDUAL ||
+    if (kind == N3P_STOP_RELATIVE_RESIDUAL || system->op->methods->opaque ||
         (options->stopping != N3P_STOP_AUTO && options->tolerance > 0)) {
         return N3P_ASKS_NOTHING_MORE;
     }
@@ -90,7 +90,7 @@ static double scaled_backward_error(const n3p_system *system, const n3p_grade *g
  * leaves b nearly whole. */
 static double excess_over_b(const n3p_system *system, const n3p_grade *grade, double b_norm)
 {
-    const bool coarse = system->op->precision < system->working;
+    const bool coarse = system->op->precision < system->working || system->op->methods->opaque;
     return coarse ? ratio(grade->residual, b_norm / 100) : 0;
 }
 
@@ -232,6 +232,11 @@ n3p_grade n3p_grade_iterate(const n3p_system *system, const n3p_test *test, cons
         judge_by_default(system, test, normwise, before->solution == 0, &grade);
     } else {
         judge_as_told(test, it->b_norm, &grade);
+    }
+    /* A preconditioner has no pivots to show that A is singular. */
+    if (system->op->methods->opaque && system->options->tolerance == 0 && unsolved > 1) {
+        grade.verdict = N3P_FAILS;
+        grade.still_to_cut = smaller(grade.still_to_cut, 1 / unsolved);
     }
     const bool may_do_better =
         test->kind == N3P_STOP_CORRECTION || grade.verdict != N3P_FAILS ||
