@@ -32,90 +32,140 @@ N3P_INLINE double value_of(storage kind, const n3p_entries *A, n3p_span span, si
     return n3p_real_at(kind == FLOAT_BAND, A->values.data, span.offset + k);
 }
 
+/* y -= A x, the same in double-double, or y += |A| |x|. */
+typedef enum { PLAIN, COMPENSATED, MAGNITUDES } sum_kind;
+
+typedef struct {
+    sum_kind sum;
+    bool transposed;
+    const double *x;
+    double *y, *low;
+} pass;
+
+/* The compensated form is Dot2 of Ogita, Rump and Oishi, "Accurate Sum and Dot Product". */
+N3P_INLINE void add_term(sum_kind sum, double a, double x, double *restrict y, double *restrict low,
+                         size_t i)
+{
+    const double term = a * x;
+    if (sum == COMPENSATED) {
+        const n3p_dd rest = n3p_dd_sum(y[i], -term);
+        y[i] = rest.high;
+        low[i] += rest.low - fma(a, x, -term);
+    } else {
+        y[i] += sum == MAGNITUDES ? fabs(term) : -term;
+    }
+}
+
 /* Each column of a narrow band would wait for the sums of the one before. A diagonal's terms are
  * independent, and a stretch of them stays in cache for the next. */
-N3P_INLINE void accumulate_diagonals(bool single, bool magnitudes, const n3p_entries *A,
-                                     bool transposed, const double *restrict x, double *restrict y)
+N3P_INLINE void run_by_diagonals(bool single, sum_kind sum, const n3p_entries *A, pass p)
 {
     enum { STRETCH = 256 };
     const size_t n = A->op.n;
+    const n3p_values values = A->values;
     for (size_t start = 0; start < n; start += STRETCH) {
         for (size_t d = A->lower + A->upper + 1; d-- > 0;) {
             const size_t first = d + start < A->upper ? A->upper - d : start;
             const size_t last = d > A->upper ? n + A->upper - d : n;
             const size_t end = start + STRETCH < last ? start + STRETCH : last;
-            for (size_t j = first; j < end; j++) {
-                const size_t i = j + d - A->upper;
-                const double term = n3p_real_at(single, A->values.data, d + j * A->values.stride) *
-                                    x[transposed ? i : j];
-                y[transposed ? j : i] += magnitudes ? fabs(term) : -term;
+            const size_t top = first + d - A->upper;
+            const size_t from = p.transposed ? top : first;
+            const size_t to = p.transposed ? first : top;
+            const size_t count = end > first ? end - first : 0;
+#pragma omp simd
+            for (size_t k = 0; k < count; k++) {
+                add_term(sum, n3p_real_at(single, values.data, d + (first + k) * values.stride),
+                         p.x[from + k], p.y, p.low, to + k);
             }
         }
     }
 }
 
-/* y -= A x, or y += |A| |x|. */
-N3P_INLINE void accumulate_in(storage kind, bool magnitudes, const n3p_entries *A, bool transposed,
-                              const double *restrict x, double *restrict y)
+N3P_INLINE void run_on(storage kind, sum_kind sum, const n3p_entries *A, pass p)
 {
     enum { MOST_DIAGONALS = 12 };
     if (kind != COMPRESSED && A->lower + A->upper < MOST_DIAGONALS) {
-        accumulate_diagonals(kind == FLOAT_BAND, magnitudes, A, transposed, x, y);
+        run_by_diagonals(kind == FLOAT_BAND, sum, A, p);
         return;
     }
-    for (size_t j = 0; j < A->op.n && !transposed; j++) {
+    for (size_t j = 0; j < A->op.n && !p.transposed; j++) {
         const n3p_span span = span_of(kind, A, j);
+        const double x = p.x[j];
         for (size_t k = 0; k < span.count; k++) {
-            const double term = value_of(kind, A, span, k) * x[j];
-            y[row_of(kind, A, span, k)] += magnitudes ? fabs(term) : -term;
+            add_term(sum, value_of(kind, A, span, k), x, p.y, p.low, row_of(kind, A, span, k));
         }
     }
-    for (size_t j = 0; j < A->op.n && transposed; j++) {
+    for (size_t j = 0; j < A->op.n && p.transposed; j++) {
         const n3p_span span = span_of(kind, A, j);
-        double sum = y[j];
+        double y = p.y[j];
+        double low = 0;
         for (size_t k = 0; k < span.count; k++) {
-            const double term = value_of(kind, A, span, k) * x[row_of(kind, A, span, k)];
-            sum += magnitudes ? fabs(term) : -term;
+            add_term(sum, value_of(kind, A, span, k), p.x[row_of(kind, A, span, k)], &y, &low, 0);
         }
-        y[j] = sum;
+        p.y[j] = y;
+        if (sum == COMPENSATED) {
+            p.low[j] = low;
+        }
     }
 }
 
-N3P_INLINE void accumulate(bool magnitudes, const n3p_entries *A, bool transposed, const double *x,
-                           double *y)
+N3P_INLINE void run_summing(sum_kind sum, const n3p_entries *A, pass p)
 {
     const storage kind = storage_of(A);
     if (kind == COMPRESSED) {
-        accumulate_in(COMPRESSED, magnitudes, A, transposed, x, y);
+        run_on(COMPRESSED, sum, A, p);
     } else if (kind == FLOAT_BAND) {
-        accumulate_in(FLOAT_BAND, magnitudes, A, transposed, x, y);
+        run_on(FLOAT_BAND, sum, A, p);
     } else {
-        accumulate_in(DOUBLE_BAND, magnitudes, A, transposed, x, y);
+        run_on(DOUBLE_BAND, sum, A, p);
     }
+}
+
+N3P_INLINE void run_any(const n3p_entries *A, pass p)
+{
+    if (p.sum == PLAIN) {
+        run_summing(PLAIN, A, p);
+    } else if (p.sum == COMPENSATED) {
+        run_summing(COMPENSATED, A, p);
+    } else {
+        run_summing(MAGNITUDES, A, p);
+    }
+}
+
+#ifdef __x86_64__
+/* Elsewhere in this architecture's code, fma() is a call. */
+__attribute__((target("avx2,fma"))) static void run_wide(const n3p_entries *A, pass p)
+{
+    run_any(A, p);
+}
+#endif
+
+static void run(const n3p_entries *A, pass p)
+{
+#ifdef __x86_64__
+    if (n3p_runs_wide(A->op.n) && __builtin_cpu_supports("fma")) {
+        run_wide(A, p);
+        return;
+    }
+#endif
+    run_any(A, p);
 }
 
 static void sum_magnitudes(const n3p_entries *A, bool transposed, const double *x, double *sums)
 {
     memset(sums, 0, A->op.n * sizeof *sums);
-    accumulate(true, A, transposed, x, sums);
+    run(A, (pass){MAGNITUDES, transposed, x, sums, NULL});
 }
 
 static void subtract_compensated(const n3p_entries *A, bool transposed, const double *x, double *y,
                                  double *low)
 {
-    const storage kind = storage_of(A);
     memset(low, 0, A->op.n * sizeof *low);
-    for (size_t j = 0; j < A->op.n; j++) {
-        const n3p_span span = span_of(kind, A, j);
-        for (size_t k = 0; k < span.count; k++) {
-            const size_t i = row_of(kind, A, span, k);
-            const size_t to = transposed ? j : i;
-            const n3p_dd term =
-                n3p_dd_times((n3p_dd){value_of(kind, A, span, k), 0}, x[transposed ? i : j]);
-            const n3p_dd rest = n3p_dd_minus((n3p_dd){y[to], low[to]}, term);
-            y[to] = rest.high;
-            low[to] = rest.low;
-        }
+    run(A, (pass){COMPENSATED, transposed, x, y, low});
+    for (size_t i = 0; i < A->op.n; i++) {
+        const n3p_dd sum = n3p_dd_sum(y[i], low[i]);
+        y[i] = sum.high;
+        low[i] = sum.low;
     }
 }
 
@@ -127,7 +177,7 @@ n3p_status n3p_multiply_entries(n3p_operator *op, const n3p_product *p)
             subtract_compensated(A, p->transposed, p->X + at, p->Y + at,
                                  p->low != NULL ? p->low : A->scratch);
         } else {
-            accumulate(false, A, p->transposed, p->X + at, p->Y + at);
+            run(A, (pass){PLAIN, p->transposed, p->X + at, p->Y + at, NULL});
         }
         if (p->magnitudes != NULL) {
             sum_magnitudes(A, p->transposed, p->X + at, p->magnitudes + at);

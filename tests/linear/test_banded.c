@@ -136,6 +136,30 @@ static void one_call_solves_at_any_scale_in_a_fussy_host(void **state)
     }
 }
 
+/* The fourth difference has a condition number of 1e11 here, and b is exact. */
+static void exact_residuals_give_every_digit(void **state)
+{
+    (void)state;
+    enum { N = 1000 };
+    for (size_t k = 0; k < 4; k++) {
+        const band A = random_band(N, k / 2 ? 9 : 2, k / 2 ? 9 : 2, 0, 1);
+        for (size_t j = 0; j < N; j++) {
+            for (size_t i = j > A.upper ? j - A.upper : 0; i < N && i <= j + A.lower; i++) {
+                const size_t distance = i > j ? i - j : j - i;
+                set(&A, i, j, distance > 2 ? 0 : (double[]){6, -4, 1}[distance]);
+            }
+        }
+        double *x = times_ones(N, A.dense);
+        const n3p_linear_options options = {.residual_precision = N3P_DOUBLE_DOUBLE};
+        assert_int_equal(n3p_solve_banded_f64((n3p_transpose)(k % 2), N, A.lower, A.upper, 1,
+                                              A.values, A.ld, x, N, x, N, &options, NULL),
+                         N3P_OK);
+        assert_at_most(distance_from_ones(N, x), 2 * DBL_EPSILON);
+        free(x);
+        release(A);
+    }
+}
+
 static void floats_are_solved_to_single(void **state)
 {
     (void)state;
@@ -215,6 +239,7 @@ int main(void)
         cmocka_unit_test(single_is_chosen_only_where_it_pays),
         cmocka_unit_test(single_factors_escalate_and_updates_are_solved),
         cmocka_unit_test(one_call_solves_at_any_scale_in_a_fussy_host),
+        cmocka_unit_test(exact_residuals_give_every_digit),
         cmocka_unit_test(floats_are_solved_to_single),
         cmocka_unit_test(bad_input_is_named),
         cmocka_unit_test(any_allocation_may_fail),

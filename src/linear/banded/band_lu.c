@@ -2,6 +2,7 @@
 
 #include "base/stack.h"
 #include "base/threads.h"
+#include "base/vector.h"
 #include "linear/runs.h"
 
 #include <math.h>
@@ -98,6 +99,8 @@ n3p_status n3p_factor_band(n3p_band_lu *lu, const n3p_entries *A, n3p_outcome *o
         n3p_after_other_pool();
     }
     size_t farthest = 0;
+    double least = INFINITY;
+    double most = 0;
     for (size_t j = 0; j < lu->n; j++) {
         const double pivot = n3p_real_at(lu->single, lu->entries, diagonal_of(lu, j));
         if (pivot == 0 || !isfinite(pivot)) {
@@ -105,9 +108,12 @@ n3p_status n3p_factor_band(n3p_band_lu *lu, const n3p_entries *A, n3p_outcome *o
                                      .column = j};
             return N3P_OK;
         }
+        least = smaller(least, fabs(pivot));
+        most = larger(most, fabs(pivot));
         const size_t distance = (size_t)lu->pivots[j] - 1 - j;
         farthest = distance > farthest ? distance : farthest;
     }
+    lu->spread = most / least;
     lu->reach = lu->upper + farthest;
     *outcome = (n3p_outcome){.end = N3P_STAGE_CONVERGED};
     return N3P_OK;

@@ -12,6 +12,7 @@ typedef struct {
     void *entries;      /* columns of 2 lower + upper + 1, whose first `lower` are for fill */
     lapack_int *pivots; /* counted from 1 */
     size_t reach;       /* the upper bandwidth of U, which only row exchanges widen */
+    double spread;      /* the largest pivot over the smallest */
 } n3p_band_lu;
 
 /* Up to this many subdiagonals, gbtrf's calls to BLAS for each column cost more than its work. */

@@ -88,6 +88,11 @@ static n3p_status apply(n3p_operator *op, const n3p_application *a)
     return N3P_OK;
 }
 
+static n3p_traits traits(const n3p_operator *op)
+{
+    return (n3p_traits){.spread = ((const banded *)op)->lu.spread};
+}
+
 /* The constants are nanoseconds, and fit gbtrf on one core. */
 static n3p_cost cost(const n3p_operator *op, n3p_precision data, n3p_precision held,
                      n3p_precision next)
@@ -121,6 +126,7 @@ static const n3p_operator_methods methods = {
     .reserve = reserve,
     .factor = factor,
     .apply = apply,
+    .traits = traits,
     .cheapest_precision = n3p_cheapest_for_entries,
     .too_many_columns = n3p_too_many_columns_for_entries,
     .cost = cost,

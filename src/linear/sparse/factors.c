@@ -1,5 +1,7 @@
 #include "factors.h"
 
+#include "base/vector.h"
+
 #include <limits.h>
 #include <math.h>
 #include <string.h>
@@ -64,4 +66,21 @@ n3p_status n3p_reserve_sparse_factors(n3p_sparse_factors *factors, n3p_fill fill
         status = n3p_grow_buffer(needs[k].buffer, needs[k].buffer->bytes, bytes);
     }
     return status;
+}
+
+double n3p_pivot_spread(const n3p_sparse_factors *factors)
+{
+    double least = INFINITY;
+    double most = 0;
+    for (int s = 0; s < factors->supernodes; s++) {
+        const int first = factors->first_column[s];
+        for (int j = first; j < factors->first_column[s + 1]; j++) {
+            const int at = factors->block_start[j] + j - first;
+            const double size =
+                fabs(n3p_real_at(factors->single, factors->blocks.data, (size_t)at));
+            least = smaller(least, size);
+            most = larger(most, size);
+        }
+    }
+    return most / least;
 }

@@ -45,6 +45,9 @@ n3p_status n3p_grow_buffer(n3p_buffer *buffer, size_t used, size_t needed);
 /* Makes room for factors with that fill. On failure the old ones are intact. */
 n3p_status n3p_reserve_sparse_factors(n3p_sparse_factors *factors, n3p_fill fill, bool single);
 
+/* The largest pivot over the smallest. */
+double n3p_pivot_spread(const n3p_sparse_factors *factors);
+
 /* Overwrites v with the solution for the unscaled matrix or its transpose. `scratch` has 2 n. */
 void n3p_solve_with_sparse_factors(const n3p_sparse_factors *factors, const n3p_scaling *scaling,
                                    bool transposed, double *v, double *scratch);
