@@ -131,8 +131,9 @@ static bool check(void *context, char *note)
     attempt *run = context;
     alarm(0);
     run->outcome.error = current.reached ? current.reached_error : error_of(run->x, INFINITY);
+    run->outcome.error = run->seeks_no_root ? NAN : run->outcome.error;
     memcpy(note, run->outcome.time.note, NOTE_SIZE);
-    return current.answered && run->outcome.error <= wrong_error;
+    return current.answered && (run->seeks_no_root || run->outcome.error <= wrong_error);
 }
 
 void complete_job(bool (*solve)(attempt *run))

@@ -33,6 +33,7 @@ typedef struct {
     const job *task;
     workload work;
     double *x; /* the start, then the answer */
+    bool seeks_no_root;
     job_outcome outcome;
 } attempt;
 

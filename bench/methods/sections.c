@@ -93,6 +93,7 @@ const section sections[] = {
      .title = "Bratu's problem in two dimensions, up to a million unknowns",
      .workloads = {BRATU_IN(2, 500, 6), BRATU_IN(2, 1000, 6)},
      .entrants = {ENTRANT("newton3p, F alone", "newton3p"),
+                  ENTRANT("newton3p, one sparse linear solve", "sparse-lu"),
                   ENTRANT("PETSc, SuperLU", SUPERLU),
                   ENTRANT("PETSc, hypre's multigrid", CG_WITH_HYPRE)},
      .shows_growth = true},

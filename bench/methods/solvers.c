@@ -143,6 +143,25 @@ static bool solve_by_anderson(attempt *run)
     return take_report(run, &report);
 }
 
+/* The yardstick for growth: ordering, factoring and one refined solve. */
+static bool solve_one_linear_system(attempt *run)
+{
+    const n3p_problem *problem = &run->work.problem;
+    const size_t n = problem->n;
+    double *f = allocate(n + form.pattern.starts[n], 1, sizeof *f);
+    double *values = f + n;
+    problem->residual(n, run->x, f, problem->user);
+    form.values(n, run->x, f, values, problem->user);
+    run->outcome.calls = run->outcome.jacobians = 1;
+    run->seeks_no_root = true;
+    n3p_linear_report report;
+    const n3p_status status = n3p_solve_sparse_f64(N3P_NO_TRANSPOSE, n, 1, &form.pattern, values, f,
+                                                   n, run->x, n, NULL, &report);
+    snprintf(run->outcome.time.note, NOTE_SIZE, "%s", status == N3P_OK ? "" : report.message);
+    n3p_free(f);
+    return status == N3P_OK;
+}
+
 /* ---- The peers ---- */
 
 static void choose_kinsol_method(const attempt *run)
@@ -189,6 +208,11 @@ void serve_job(void)
 {
     const attempt *run = accept_job();
     const char *solver = run->task->solver;
+    if (has_word(solver, "sparse-lu")) {
+        choose_form(run, N3P_JACOBIAN_SPARSE);
+        complete_job(solve_one_linear_system);
+        return;
+    }
     if (has_word(solver, "newton3p") && has_word(solver, "anderson")) {
         anderson_options.depth = (size_t)number(solver, "basis");
         anderson_options.damping = number(solver, "damping");

@@ -5,6 +5,7 @@
  *   newton3p values|band     the sparse pattern or the band, and its values; differences
  *   newton3p gmres|bicgstab  matrix-free; basis=, eta=
  *   newton3p anderson        on the map x - F(x); basis=, damping=
+ *   sparse-lu                no solver: the linear layer's one solve with J at the start
  *   minpack                  hybrd
  *   kinsol dense|band|band-lapack|klu     setups=, differences, full-steps
  *   kinsol gmres|bicgstab|cg              basis=, restarts=, eta=, full-steps

@@ -64,7 +64,7 @@ static void print_row(const char *label, const job_outcome *outcome, double firs
 
 static bool takes_part(const entrant *one, const workload_spec *spec, const choices *chosen)
 {
-    const bool is_ours = has_word(one->solver, "newton3p");
+    const bool is_ours = has_word(one->solver, "newton3p") || has_word(one->solver, "sparse-lu");
     return (is_ours || !chosen->alone) && strstr(one->label, chosen->only) &&
            (one->largest_size == 0 || spec->size <= one->largest_size) &&
            program_for(one->solver, chosen->program);
