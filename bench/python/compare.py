@@ -2,7 +2,8 @@
 
 Contenders take turns, and each time is the least of the rounds. An iterative method of SciPy's
 is stopped at the first step at which every unknown is within 1e-10 of itself, which a user could
-not know, and so it pays for no stopping test.
+not know, and so it pays for no stopping test. Errors are measured from our answer after one more
+Newton step, taken by NumPy or SciPy with the exact Jacobian.
 """
 
 import argparse
@@ -161,10 +162,12 @@ ITERATIVE = (
 )
 
 
-def from_f_alone(title: str, F: Function, x0: Array, rounds: int, has_default: bool) -> None:
-    exact = newton3p.root(F, x0, tol=1e-14).x
+def from_f_alone(
+    title: str, F: Function, x0: Array, newton_step: Function, rounds: int, has_default: bool
+) -> None:
     result = newton3p.root(F, x0)
     assert result.success, result.message
+    exact = result.x - newton_step(result.x)
     ours = f"newton3p ({result.report.jacobian_kind})"
     contenders: Contenders = {ours: partial(newton3p.root, F, x0)}
     outcomes = {ours: (result.nfev, error_of(result.x, exact))}
@@ -203,23 +206,40 @@ def heq(size: int | None, rounds: int) -> None:
     n = size or 2000
     mu = (np.arange(n) + 0.5) / n
     kernel = 0.99 / (2 * n) * mu[:, None] / np.add.outer(mu, mu)
+
+    def F(h: Array) -> Any:
+        return h - 1 / (1 - kernel @ h)
+
+    def newton_step(h: Array) -> Any:
+        return np.linalg.solve(np.eye(n) - kernel / (1 - kernel @ h)[:, None] ** 2, F(h))
+
     title = f"root on the H-equation, n = {n}, c = 0.99"
-    from_f_alone(title, lambda h: h - 1 / (1 - kernel @ h), np.ones(n), rounds, has_default=True)
+    from_f_alone(title, F, np.ones(n), newton_step, rounds, has_default=True)
+
+
+def bratu_on(side: int, rounds: int) -> None:
+    heat = 6 / (side + 1) ** 2
+
+    def F(u: Array) -> Array:
+        f: Array = 4 * u - heat * np.exp(u)
+        f[1:] -= u[:-1]
+        f[:-1] -= u[1:]
+        f[:, 1:] -= u[:, :-1]
+        f[:, :-1] -= u[:, 1:]
+        return f
+
+    def newton_step(u: Array) -> Any:
+        line = scipy.sparse.diags_array([-1.0, 2, -1], offsets=[-1, 0, 1], shape=(side, side))
+        J = scipy.sparse.kronsum(line, line) - scipy.sparse.diags_array(heat * np.exp(u.ravel()))
+        return scipy.sparse.linalg.spsolve(J, F(u).ravel()).reshape(u.shape)
+
+    title = f"root on Bratu's problem, {side} x {side}, lambda = 6"
+    from_f_alone(title, F, np.zeros((side, side)), newton_step, rounds, has_default=False)
 
 
 def bratu(size: int | None, rounds: int) -> None:
     for side in [size] if size else [100, 300]:
-
-        def F(u: Array, heat: float = 6 / (side + 1) ** 2) -> Array:
-            f: Array = 4 * u - heat * np.exp(u)
-            f[1:] -= u[:-1]
-            f[:-1] -= u[1:]
-            f[:, 1:] -= u[:, :-1]
-            f[:, :-1] -= u[:, 1:]
-            return f
-
-        title = f"root on Bratu's problem, {side} x {side}, lambda = 6"
-        from_f_alone(title, F, np.zeros((side, side)), rounds, has_default=False)
+        bratu_on(side, rounds)
 
 
 # ---- fsolve ----

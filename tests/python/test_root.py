@@ -1,4 +1,5 @@
 import pickle
+import sys
 
 import numpy as np
 import pytest
@@ -168,6 +169,17 @@ def test_solver_keeps_its_factors_until_reset():
     results.append(solver.solve(system.root, 0.02))
     assert all(result.success for result in results)
     assert [result.report.factorizations for result in results] == [1, 0, 1]
+
+
+def test_solver_keeps_its_own_copy_of_the_options():
+    upper, linear = np.full(2, 9.0), {"kernel": "".join(["port", "able"])}
+    solver = Solver(lambda x: x - 5, bounds=(0, upper), linear=linear)
+    solver.solve([1, 1])
+    name = linear.pop("kernel")
+    unshared = "".join(["port", "able"])
+    assert sys.getrefcount(name) > sys.getrefcount(unshared)
+    upper[:] = 2
+    assert_allclose(solver.solve([1, 1]).x, 5)
 
 
 def test_solver_refuses_to_be_reentered_and_recovers():

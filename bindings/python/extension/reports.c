@@ -95,6 +95,7 @@ PyObject *linear_report_fields(const n3p_linear_report *report)
     PUT_REAL(residual_norm);
     PUT_REAL(relative_residual);
     PUT_REAL(backward_error);
+    PUT_REAL(componentwise_error);
     PUT_COUNT(iterations);
     PUT_COUNT(krylov_iterations);
     PUT_COUNT(steps);

@@ -61,6 +61,7 @@ class Jacobian:
 
     def dense(self, x: Array, *_args: object) -> object:
         value = self.at(x)
+        self._value = self.x = None  # The library takes a copy, and needs room for its factors.
         return value.toarray() if is_sparse(value) else value
 
     def values(self, x: Array, *_args: object) -> Array:

@@ -104,6 +104,8 @@ def resolve(
     resolved = {"tolerance": tol, **options}
     if bounds is not None:
         resolved["lower"], resolved["upper"] = _limits(bounds)
+    if isinstance(resolved.get("linear"), dict):
+        resolved["linear"] = dict(resolved["linear"])  # The solver borrows the kernel's name.
     for name in ("lower", "upper", "typical_x", "typical_f", "mass"):
         if resolved.get(name) is not None:
             resolved[name] = _one_each(resolved[name], shape, name)

@@ -167,6 +167,7 @@ class LinearReport:
     residual_norm: float
     relative_residual: float
     backward_error: float
+    componentwise_error: float
     iterations: int
     krylov_iterations: int
     steps: int
