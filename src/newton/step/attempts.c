@@ -44,7 +44,7 @@ void n3p_attempts_lay_out(n3p_attempts *a, n3p_arena *arena, n3p_walk *walk)
 void n3p_attempts_start(n3p_attempts *a)
 {
     a->manner = N3P_AS_USUAL;
-    a->steps_left = a->next_plan = a->plain_steps = a->climbs = 0;
+    a->steps_left = a->next_plan = a->climbs = 0;
     a->has_tried_plainly = false;
     n3p_mark_progress(a);
 }
@@ -88,7 +88,6 @@ static bool step_plainly(n3p_attempts *a, const double *step, double contraction
         (contraction == 1 && a->walk->trial.clipped) || n3p_has_escaped(&a->walk->sizes)) {
         return false;
     }
-    a->plain_steps++;
     n3p_move_along(a->walk, step, 1, contraction);
     return true;
 }
@@ -204,15 +203,14 @@ bool n3p_try_again(n3p_attempts *a)
     if (a->manner == N3P_LAST_ATTEMPT) {
         return false;
     }
-    /* Half the iterations are left for the last attempt, so that a verdict is reached. */
-    const size_t half = (call->options.max_iterations - a->plain_steps) / 2;
-    const bool has_time = call->report->iterations - a->plain_steps < half;
+    /* A quarter of the iterations are left for the last attempt, so that a verdict is reached. */
+    const size_t last_start = call->options.max_iterations - call->options.max_iterations / 4;
+    const bool has_time = call->report->iterations < last_start;
     if (!a->has_tried_plainly && has_time) {
         a->has_tried_plainly = true;
         n3p_walk_mark(walk, &a->first_stall);
         n3p_walk_return_to_start(walk);
         go_on_in(a, N3P_PLAINLY);
-        a->steps_left = a->steps_left < half ? a->steps_left : half;
         return true;
     }
     if (a->manner == N3P_PLAINLY) {

@@ -22,7 +22,7 @@ typedef struct {
     double path_part;
     size_t next_plan;
     bool has_tried_plainly;
-    size_t plain_steps, climbs;
+    size_t climbs;
     n3p_bookmark first_stall;
     double *marked_f;
     size_t idle_steps; /* since the residual was last well below marked_f */
