@@ -38,7 +38,7 @@ static double error_allowed(const n3p_jacobian *J)
         return larger(options->eta, 1e-5);
     }
     const double contraction = last->kind == N3P_MOVE_NONE ? 1 : last->contraction;
-    return larger(1e-3, 0.1 * smaller(contraction, 1));
+    return larger(1e-3, 0.05 * smaller(contraction, 1));
 }
 
 /* Improves z = H r by products until a correction is small beside `base` + z. */

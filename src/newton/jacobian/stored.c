@@ -60,7 +60,8 @@ static bool last_one_serves(n3p_jacobian *J)
     if (n3p_is_kept_on(J)) {
         const bool is_on_course = last->kind == N3P_MOVE_NEWTON || last->kind == N3P_MOVE_DAMPED ||
                                   J->call->report->iterations == 0;
-        return is_on_course && J->reuse.rent < n3p_price_of_jacobian(J);
+        /* After a steep climb J is another matrix, and products would only seem to converge. */
+        return is_on_course && last->contraction < 10 && J->reuse.rent < n3p_price_of_jacobian(J);
     }
     if (last->kind != N3P_MOVE_NEWTON || J->stored.entries.shifted) {
         return false;
@@ -228,10 +229,21 @@ static bool is_rounding_error(n3p_jacobian *J, const double *s, double length, d
             accuracy * n3p_vector_norm(J->call->n, J->work, NULL) > 0.1 * J->walk->current.norm);
 }
 
+/* How far x moves for a patternless imbalance of 1. A start that upsets the strong directions of J
+ * hides its weak ones from the step. */
+static double weakness(n3p_jacobian *J)
+{
+    const n3p_walk *walk = J->walk;
+    for (size_t i = 0; i < walk->n; i++) {
+        J->work[i] = walk->sizes.f[i] * n3p_vector_scatter(0, i);
+    }
+    return n3p_factors_apply(&J->stored.factors, J->work, J->work) ? n3p_length(walk, J->work) : 0;
+}
+
 /* Whether the error in the entries could matter to this step: it does when the step is long beside
  * the imbalance that it removes, which is to say along a weak direction of J. A guessed or
  * approximated pattern may be wrong in any direction. */
-static bool is_in_doubt(const n3p_jacobian *J, double length)
+static bool is_in_doubt(n3p_jacobian *J, double length)
 {
     const n3p_options *options = &J->call->options;
     if (!n3p_uses_differences(J) && J->stored.entries.precision == N3P_DOUBLE) {
@@ -240,11 +252,9 @@ static bool is_in_doubt(const n3p_jacobian *J, double length)
     if (options->jacobian_precision == N3P_SINGLE && n3p_uses_residual_test(J->call)) {
         return false; /* The paper's method is being studied. */
     }
-    if (n3p_uses_differences(J) && length > 1e8) {
-        return false; /* No better differences would make such a step worth taking. */
-    }
     return J->differences.colouring.count > 0 ||
-           FLT_EPSILON * length > harmless_defect * n3p_imbalance(J->walk, J->walk->current.f);
+           FLT_EPSILON * length > harmless_defect * n3p_imbalance(J->walk, J->walk->current.f) ||
+           (J->call->report->iterations == 0 && FLT_EPSILON * weakness(J) > harmless_defect);
 }
 
 /* Holds the step against F itself. */
@@ -285,9 +295,12 @@ static void step_on_entries(n3p_jacobian *J, const double *shift, n3p_step *step
         return;
     }
     const double length = n3p_length(walk, step->s);
-    step->is_accurate = outcome == N3P_SOLVED;
+    /* Differences have too few digits for so long a step, and no better ones are worth it. */
+    const bool is_wild = n3p_uses_differences(J) && length > 1e8;
+    step->is_accurate = outcome == N3P_SOLVED && !is_wild;
     step->exists = !is_rounding_error(J, step->s, length, DBL_EPSILON);
-    if (step->exists && step->source == N3P_FROM_CURRENT_JACOBIAN && is_in_doubt(J, length)) {
+    if (step->exists && !is_wild && step->source == N3P_FROM_CURRENT_JACOBIAN &&
+        is_in_doubt(J, length)) {
         verify(J, shift, step, length);
     }
 }

@@ -12,7 +12,7 @@ static const double useful_fall = 0.9;
 enum { PATIENCE = 12, RESTART_PATIENCE = 7 };
 
 /* Plain steps that raise F more often than this wander by chance. */
-enum { MAX_CLIMBS = 8 };
+enum { MAX_CLIMBS = 6 };
 
 typedef struct {
     double distance;    /* from the best point, relative to the unknowns' sizes; 0 for the start */
@@ -20,14 +20,14 @@ typedef struct {
     n3p_manner manner;
 } restart_plan;
 
-/* The short distances leave a maximum or saddle of the merit, or a basin that is narrow beside x.
- * The long ones leave a wide basin. */
+/* The long distances leave a wide basin. The short ones leave a maximum or saddle of the merit, or
+ * a basin that is narrow beside x. */
 static const restart_plan restart_plans[] = {
-    {0.05, 1, N3P_AS_USUAL}, {0.01, 1, N3P_FREELY},  {0.005, 2, N3P_AS_USUAL},
-    {0, 0, N3P_RESTRAINED},  {0.5, 3, N3P_AS_USUAL}, {-0.5, 3, N3P_AS_USUAL},
-    {0, 0, N3P_ALONG_PATH},  {1, 4, N3P_AS_USUAL},   {-1, 4, N3P_AS_USUAL},
-    {2, 5, N3P_FREELY},      {-2, 5, N3P_AS_USUAL},  {5, 6, N3P_AS_USUAL},
-    {-5, 6, N3P_AS_USUAL},
+    {0, 0, N3P_RESTRAINED}, {0.5, 3, N3P_AS_USUAL},  {-0.5, 3, N3P_AS_USUAL},
+    {0.01, 1, N3P_FREELY},  {1, 4, N3P_AS_USUAL},    {-1, 4, N3P_AS_USUAL},
+    {2, 5, N3P_FREELY},     {-2, 5, N3P_AS_USUAL},   {5, 6, N3P_AS_USUAL},
+    {-5, 6, N3P_AS_USUAL},  {0.05, 1, N3P_AS_USUAL}, {0.005, 2, N3P_AS_USUAL},
+    {0, 0, N3P_ALONG_PATH},
 };
 enum { RESTARTS = sizeof restart_plans / sizeof *restart_plans };
 
@@ -151,8 +151,13 @@ static double displaced(const n3p_attempts *a, size_t j, double x, double distan
 {
     const n3p_call *call = a->walk->call;
     const n3p_problem *problem = &call->problem;
-    /* The last pair allows for an unknown that has never come near its true size. */
-    const double least = a->next_plan + 2 > RESTARTS && !call->options.typical_x ? 0.2 : 0;
+    /* At a local minimum most unknowns are right, so a long move takes only 3 in 10 along. */
+    if (fabs(distance) >= 0.5 && call->n > 3 &&
+        fabs(n3p_vector_scatter(100 + a->next_plan, j)) < 0.85) {
+        return x;
+    }
+    /* The longest pair allows for an unknown that has never come near its true size. */
+    const double least = fabs(distance) >= 5 && !call->options.typical_x ? 0.2 : 0;
     const double size = larger(larger(a->walk->sizes.x[j], fabs(x)), least);
     /* Bounds that are not merely formal show where the root is expected. */
     const double width =

@@ -16,6 +16,9 @@ static const double horizon = 8;
  * back from any height. It leaves 1/e of an exponential, and may take hundreds of steps. */
 static const double polynomial_rate = 0.33;
 
+/* Even so, this takes 40 steps. */
+static const double highest_climb = 1e22;
+
 enum { MAX_STRIKES = 2, MAX_STEPS = 60 };
 
 void n3p_watchdog_lay_out(n3p_watchdog *dog, n3p_arena *arena, n3p_walk *walk)
@@ -35,7 +38,7 @@ bool n3p_watchdog_begin(n3p_watchdog *dog, const double *step, double contractio
 {
     n3p_walk *walk = dog->walk;
     dog->anchor_length = n3p_length(walk, step);
-    if (isinf(contraction) || contraction == 1 || dog->anchor_length > dog->longest) {
+    if (contraction > highest_climb || contraction == 1 || dog->anchor_length > dog->longest) {
         return false;
     }
     n3p_walk_mark(walk, &dog->anchor);
