@@ -185,7 +185,8 @@ typedef struct {
     n3p_stage stages[N3P_MAX_STAGES]; /* with any that failed while this matrix was factored */
     char message[N3P_MESSAGE_SIZE];   /* the outcome in words, and what to try on failure */
     /* The largest |b - A x| / (|A| |x| + |b|) of any equation, which can be near 1 in one whose
-     * terms should all be zero. NaN if it was not measured, as under N3P_STOP_RELATIVE_RESIDUAL. */
+     * terms should all be zero. NaN where it is not worth a product of its own: under
+     * N3P_STOP_RELATIVE_RESIDUAL, and for 8 or more columns unless the test needed it. */
     double componentwise_error;
     uint64_t reserved[15];
 } n3p_linear_report;

@@ -94,11 +94,9 @@ static void start_report(const n3p_mplu *lu, n3p_linear_report *report)
 }
 
 static n3p_status solve_checked(n3p_mplu *lu, const n3p_linear_options *options,
-                                const n3p_request *request, n3p_linear_report *report,
-                                bool reported)
+                                const n3p_request *request, n3p_linear_report *report)
 {
     n3p_system system = system_for(lu, options, request);
-    system.reported = reported;
     n3p_status status = n3p_check_precisions(options, n3p_finer(request->type, lu->data));
     if (status == N3P_OK) {
         status = n3p_norm_of(lu, system.transposed, &system.norm);
@@ -124,7 +122,7 @@ n3p_status n3p_solve_request(n3p_mplu *lu, const n3p_linear_options *options,
         status = check_request(lu->n, request);
     }
     if (status == N3P_OK) {
-        status = solve_checked(lu, options, request, log, report != NULL);
+        status = solve_checked(lu, options, request, log);
     }
     return n3p_finish_report(report, status);
 }
@@ -154,7 +152,7 @@ n3p_status n3p_solve_once(n3p_operator *model, n3p_values A, const n3p_request *
         start_report(lu, log);
     }
     if (status == N3P_OK) {
-        status = solve_checked(lu, &lu->options, request, log, report != NULL);
+        status = solve_checked(lu, &lu->options, request, log);
     }
     n3p_mplu_free(lu);
     return n3p_finish_report(report, status);

@@ -145,7 +145,7 @@ static void subtract_block(const n3p_engine *engine, const n3p_matrix *A, n3p_co
                            n3p_columns Y)
 {
     const size_t n = A->order;
-    const size_t piece = n3p_round_up((n + 7) / 8, N3P_STRIP);
+    const size_t piece = n3p_round_up((n + 3) / 4, N3P_STRIP);
     for (size_t j = 0; j < n; j += piece) {
         n3p_blas_subtract_product(engine, n3p_tile_at(A, 0, j), n, n3p_min(piece, n - j),
                                   n3p_columns_from(X, j), Y);

@@ -120,7 +120,9 @@ n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, 
      * and then no size of pivot rules one out. */
     const double noise = n3p_epsilon(factors->precision) * scaling->size *
                          (n3p_is_16_bit(factors->precision) ? 16 : (double)n);
-    traits.may_be_singular = scaling->shift > 0 || ((isolated || cholesky) && least < noise);
+    const bool dominant = cholesky && scaling->norm < 1.9 * scaling->size; /* Gershgorin */
+    traits.may_be_singular =
+        !dominant && (scaling->shift > 0 || ((isolated || cholesky) && least < noise));
     if (!cholesky && !isolated) {
         traits.roundoffs = eliminated_from(kernels, factors, n - 1, sizes, scaling->size);
     }

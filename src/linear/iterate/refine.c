@@ -127,10 +127,7 @@ static bool wants_terms(const refinement *run, const n3p_column *column)
     if (run->block->active < N3P_BLAS_COLUMNS) {
         return true;
     }
-    const bool is_used = run->system->reported || test->checks_equations;
-    return is_used && (expected_error(run, column) <=
-                           1000 * larger(test->tolerance, test->backward_tolerance) ||
-                       n3p_is_single_shot(run->plan->method));
+    return test->checks_equations && expected_error(run, column) <= 1000 * test->backward_tolerance;
 }
 
 static n3p_status compute_residuals(refinement *run)

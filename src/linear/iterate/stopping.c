@@ -43,12 +43,11 @@ n3p_test n3p_test_for(const n3p_system *system, size_t columns)
                                                                   : N3P_STOP_BACKWARD_ERROR;
     }
     test.demand = demand_of(system, test.kind);
-    const bool direct_block =
-        system->direct && columns >= N3P_BLAS_COLUMNS && system->n >= N3P_EXACT_RESIDUALS_BELOW;
-    test.checks_equations =
-        test.demand >= N3P_ASKS_EVERY_EQUATION &&
-        !(direct_block && system->traits.spread > 0 && system->traits.spread < 256);
-    test.follows_error = test.demand == N3P_ASKS_ACCURACY && !direct_block;
+    const bool direct_block = system->direct && columns >= N3P_BLAS_COLUMNS;
+    const bool even_pivots = system->traits.spread > 0 && system->traits.spread < 256;
+    test.checks_equations = test.demand >= N3P_ASKS_EVERY_EQUATION && !(direct_block && even_pivots);
+    test.follows_error = test.demand == N3P_ASKS_ACCURACY && test.checks_equations &&
+                         !(direct_block && system->n >= N3P_EXACT_RESIDUALS_BELOW);
     if (test.tolerance > 0) {
         return test;
     }

@@ -14,7 +14,6 @@ typedef struct {
     n3p_precision substitution; /* the arithmetic of the triangular solves */
     n3p_traits traits;
     bool direct;   /* The factors are this matrix's, and as fine as the working precision. */
-    bool reported; /* The caller will see the errors. */
     double *krylov_space;
     double *low; /* scratch: the rest of a double-double product */
 } n3p_system;
