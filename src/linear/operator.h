@@ -126,7 +126,7 @@ struct n3p_operator {
     const n3p_scaling *scaling; /* of the factors */
     size_t threads;             /* the most that its kernels use; 0 for one */
     bool cholesky;
-    n3p_precision serves; /* after a factorization gave up, the one to turn to, if it can tell */
+    n3p_precision serves; /* after a factorization gave up, the one to turn to */
 
     /* The handle sets these. */
     const n3p_linear_options *options; /* checked, and with the kernel named */

@@ -11,8 +11,8 @@ function(add_linear_test name)
   n3p_add_test(linear_${name} ${ARGN} SOURCES test_${name}.c LIBRARIES n3p_test_matrices)
 endfunction()
 
-foreach(name accuracy automatic concurrency errors estimates factorization hard_inputs kernels many
-    methods stack sweep)
+foreach(name accuracy automatic concurrency errors estimates factorization giving_up hard_inputs
+    kernels many methods stack sweep)
   add_linear_test(${name})
 endforeach()
 add_linear_test(allocations COUNT_ALLOCATIONS)

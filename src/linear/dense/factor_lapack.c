@@ -45,6 +45,7 @@ typedef struct {
     size_t bad_pivot; /* counted from 1; 0 for none */
 } stage;
 
+/* Loading goes to our threads only where that outweighs handing over to OpenBLAS's. */
 enum { COLUMNS_TO_A_TASK = 64, LOAD_THREADS_FROM = 2048 };
 
 static void load_columns(void *context, size_t index, size_t thread)

@@ -54,7 +54,7 @@ bool n3p_should_give_up(n3p_pivots *pivots, size_t done, size_t n, n3p_precision
                         double shift)
 {
     /* Earlier than this there is little to go on, and later there is little to save. */
-    if (!pivots->watched || 16 * done < n || 8 * done > 5 * n) {
+    if (!pivots->watched || 4 * done < n || 8 * done > 5 * n) {
         return false;
     }
     const double *sizes = pivots->sizes;
@@ -71,15 +71,18 @@ bool n3p_should_give_up(n3p_pivots *pivots, size_t done, size_t n, n3p_precision
     }
     const double cancelled = sqrt(squares);
 
-    /* A steep trend shows after a quarter of the columns. Close calls take three eighths. */
-    const bool is_sure = 8 * done >= 3 * n;
-    const double last = 4 * done >= n ? extrapolate(level, done, n) * (is_sure ? 1 : 8) : present;
-    if (!stands_clear(smaller(last, present), cancelled, N3P_SINGLE)) {
+    /* After a quarter of the columns the forecast can be off by a factor of 8. Close calls wait
+     * for three eighths. */
+    const double doubt = 8 * done >= 3 * n ? 1 : 8;
+    const double last = extrapolate(level, done, n);
+    const double at_best = smaller(last * doubt, present);
+    if (!stands_clear(at_best, cancelled, N3P_SINGLE)) {
         pivots->serves = N3P_DOUBLE;
-    } else if (is_sure && !stands_clear(last, cancelled, precision)) {
+    } else if (!stands_clear(at_best, cancelled, precision) &&
+               stands_clear(last / (doubt * doubt), cancelled, N3P_SINGLE)) {
         pivots->serves = N3P_SINGLE;
     }
-    return pivots->serves != N3P_PRECISION_AUTO || !stands_clear(present, cancelled, precision);
+    return pivots->serves != N3P_PRECISION_AUTO;
 }
 
 /* The 2-norm of the terms l u that the elimination took from an entry of this row, with each u
@@ -110,21 +113,22 @@ n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, 
         most = larger(most, sizes[i]);
     }
     n3p_traits traits = {.spread = most / least};
-    if (scaling->kind == N3P_SCALING_UNIFORM) {
-        return traits;
-    }
     /* A pivot far below its neighbours stands for one direction that outweighs all others. */
-    const size_t tail = (n + 7) / 8;
-    const bool isolated = traits.spread > 64 && 64 * least < median(sizes + n - tail, tail);
-    /* The errors of up to n eliminations add up in the pivot of a null vector. A shift does too,
-     * and then no size of pivot rules one out. */
-    const double noise = n3p_epsilon(factors->precision) * scaling->size *
-                         (n3p_is_16_bit(factors->precision) ? 16 : (double)n);
-    const bool dominant = cholesky && scaling->norm < 1.9 * scaling->size; /* Gershgorin */
-    traits.may_be_singular =
-        !dominant && (scaling->shift > 0 || ((isolated || cholesky) && least < noise));
+    const size_t tail = n3p_min(n, n / 8 + 3);
+    const double usual = traits.spread > 64 ? median(sizes + n - tail, tail) : least;
+    const bool isolated = 64 * least < usual;
+    const bool scaled = scaling->kind != N3P_SCALING_UNIFORM;
     if (!cholesky && !isolated) {
-        traits.roundoffs = eliminated_from(kernels, factors, n - 1, sizes, scaling->size);
+        const double size = scaled ? scaling->size : larger(sizes[0], most / 4);
+        traits.roundoffs = eliminated_from(kernels, factors, n - 1, sizes, size);
+    }
+    if (scaled) {
+        /* The errors of up to n eliminations add up in the pivot of a null vector. A shift does
+         * too, and then only Gershgorin's discs rule one out. */
+        const double noise =
+            n3p_epsilon(factors->precision) * (n3p_is_16_bit(factors->precision) ? 16 : (double)n);
+        const bool dominant = cholesky && scaling->norm < 1.9 * scaling->size;
+        traits.may_be_singular = !dominant && (scaling->shift > 0 || least < noise * usual);
     }
     return traits;
 }

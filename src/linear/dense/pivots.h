@@ -12,7 +12,7 @@ typedef struct {
     size_t *rows;  /* Row i was swapped with row rows[i]. */
     double *sizes; /* |U(i, i)| or, for Cholesky, L(i, i) squared */
     bool watched;
-    n3p_precision serves; /* the one to turn to, or N3P_PRECISION_AUTO if it is too early to tell */
+    n3p_precision serves; /* the one to turn to; N3P_PRECISION_AUTO until it gives up */
 } n3p_pivots;
 
 /* Whether a watched factorization of order n should stop after `done` pivots, since refinement

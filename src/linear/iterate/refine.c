@@ -45,7 +45,10 @@ static n3p_correction correct_column(const refinement *run, size_t k)
     if (column->latest.solution == 0 && run->test->kind == N3P_STOP_BACKWARD_ERROR) {
         cut = run->test->tolerance; /* ||b|| is at most ||A|| ||x||, so this is enough. */
     }
-    return n3p_krylov_correction(system, cut, run->plan->budget, r);
+    /* GMRES gathers speed, so over the long run that the default test needs it takes about half
+     * the steps that its first rate foretells. */
+    const double horizon = run->plan->budget * (run->test->follows_error ? 2 : 1);
+    return n3p_krylov_correction(system, cut, horizon, r);
 }
 
 /* Overwrites each active residual with its correction. */

@@ -45,7 +45,8 @@ n3p_test n3p_test_for(const n3p_system *system, size_t columns)
     test.demand = demand_of(system, test.kind);
     const bool direct_block = system->direct && columns >= N3P_BLAS_COLUMNS;
     const bool even_pivots = system->traits.spread > 0 && system->traits.spread < 256;
-    test.checks_equations = test.demand >= N3P_ASKS_EVERY_EQUATION && !(direct_block && even_pivots);
+    test.checks_equations =
+        test.demand >= N3P_ASKS_EVERY_EQUATION && !(direct_block && even_pivots);
     test.follows_error = test.demand == N3P_ASKS_ACCURACY && test.checks_equations &&
                          !(direct_block && system->n >= N3P_EXACT_RESIDUALS_BELOW);
     if (test.tolerance > 0) {
@@ -108,8 +109,10 @@ static double componentwise_error(size_t n, const n3p_iterate *it)
 double n3p_least_sensitivity(const n3p_system *system, double solution, double b_norm)
 {
     const double spread = system->traits.spread > 0 ? system->traits.spread : 0x1p26;
+    /* Cholesky's factorization does not pivot, so its pivots hide more. */
+    const double hinted = system->op->cholesky ? spread * spread : spread;
     const double gain = solution / b_norm * system->norm.value / system->norm.scale;
-    return smaller(larger(spread, gain), 0x1p100);
+    return smaller(larger(hinted, gain), 0x1p100);
 }
 
 /* The level below which the unseen error no longer counts beside a direct solver's. Where that
@@ -118,7 +121,8 @@ double n3p_least_sensitivity(const n3p_system *system, double solution, double b
 static double unseen_goal(const n3p_system *system)
 {
     const double roundoffs = system->traits.roundoffs;
-    return roundoff(system) * (roundoffs >= 4 ? larger(roundoffs / 4, 1.5) : 1.0 / 256);
+    return roundoff(system) *
+           (roundoffs >= 4 ? larger(roundoffs / 4, 1.5) : larger(roundoffs / 8, 1.0 / 256));
 }
 
 bool n3p_needs_exact_residual(const n3p_system *system, const n3p_test *test, double sensitivity)
@@ -170,7 +174,8 @@ static void judge_by_default(const n3p_system *system, const n3p_test *test, dou
     if (test->follows_error) {
         const double negligible = first && system->direct ? NEGLIGIBLE_AT_FIRST : NEGLIGIBLE;
         const double unseen = larger(unseen_goal(system), 2 * u * negligible / grade->sensitivity);
-        accurate = grade->unseen <= unseen || settled || (system->direct && !first);
+        accurate = grade->unseen <= unseen || settled ||
+                   (system->direct && (!first || unseen_goal(system) > u));
         goal = smaller(goal, grade->exact ? unseen : larger(unseen, u));
     }
     if (!isnan(grade->componentwise)) {

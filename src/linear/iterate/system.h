@@ -13,7 +13,7 @@ typedef struct {
     n3p_precision working, residual, product;
     n3p_precision substitution; /* the arithmetic of the triangular solves */
     n3p_traits traits;
-    bool direct;   /* The factors are this matrix's, and as fine as the working precision. */
+    bool direct; /* The factors are this matrix's, and as fine as the working precision. */
     double *krylov_space;
     double *low; /* scratch: the rest of a double-double product */
 } n3p_system;
