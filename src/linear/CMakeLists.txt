@@ -33,7 +33,8 @@ n3p_add_library(linear
     ${kernels}
     alloc.c api.c arguments.c error.c names.c status.c
     escalation.c estimate.c handle.c options.c parts.c refactor.c report.c singularity.c solve.c
-    iterate/block.c iterate/correction.c iterate/refine.c iterate/stopping.c iterate/system.c
+    iterate/accuracy.c iterate/block.c iterate/correction.c iterate/refine.c iterate/stopping.c
+    iterate/system.c
     dense/blas.c dense/costs.c dense/dense.c dense/multiply.c dense/norms.c dense/scaling.c
     dense/factor_16_bit.c dense/factor_lapack.c dense/factors.c dense/panel.c dense/pivots.c
     dense/apply.c dense/substitution.c dense/substitution_emulated.c

@@ -1,6 +1,7 @@
 #include "escalation.h"
 
 #include "base/precision.h"
+#include "iterate/accuracy.h"
 #include "iterate/refine.h"
 #include "options.h"
 #include "report.h"
@@ -91,12 +92,12 @@ static n3p_stage run_stage(ascent *a, n3p_plan plan, bool from_zero)
     return stage;
 }
 
-/* Whether every column has passed, or is as good as any factors could make it. */
-static bool settled(const n3p_rhs_block *block)
+/* Whether every column has that verdict, or is as good as any factors could make it. */
+static bool settled(const n3p_rhs_block *block, n3p_verdict wanted)
 {
     for (size_t k = 0; k < block->count; k++) {
         const n3p_grade *best = &block->columns[k].best;
-        if (best->verdict < N3P_PASSES_WELL && !best->at_floor) {
+        if (best->verdict < wanted && !best->at_floor) {
             return false;
         }
     }
@@ -125,7 +126,7 @@ static void try_factors(ascent *a, size_t nrhs)
         const double ir_budget = fmax(blocked ? N3P_BLAS_COLUMNS * budget : budget, 8);
         run_stage(a, (n3p_plan){N3P_METHOD_IR, blocked ? SLOW_BLOCK_RATE : SLOW_RATE, ir_budget},
                   true);
-        if (a->status != N3P_OK || settled(a->block) || !krylov_pays) {
+        if (a->status != N3P_OK || settled(a->block, N3P_PASSES_WELL) || !krylov_pays) {
             return;
         }
     }
@@ -160,7 +161,8 @@ n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs
                            n3p_linear_report *report)
 {
     ascent a = {.lu = lu, .system = system, .block = block, .report = report};
-    for (try_factors(&a, nrhs); a.status == N3P_OK && !settled(block); try_factors(&a, nrhs)) {
+    for (try_factors(&a, nrhs); a.status == N3P_OK && !settled(block, N3P_PASSES_WELL);
+         try_factors(&a, nrhs)) {
         const n3p_precision next = fallback(lu);
         if (next == N3P_PRECISION_AUTO) {
             try_double_double(&a);
@@ -170,8 +172,11 @@ n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs
             report->stages[report->stage_count - 1].end = N3P_STAGE_STALE;
         }
         const n3p_status status = refactor(lu, next, report);
+        /* An answer that passed stands, if there is no memory to improve it. */
         if (status != N3P_OK) {
-            return status;
+            const bool stands =
+                status == N3P_OUT_OF_MEMORY && lu->factored && settled(block, N3P_PASSES);
+            return stands ? N3P_OK : status;
         }
     }
     return a.status != N3P_OK ? a.status : n3p_block_status(block, &a.system, &a.test);

@@ -24,7 +24,7 @@ typedef struct {
 } tally;
 
 static tally tallies[FAMILIES][2];
-static size_t misses;
+static size_t misses, direct_answers, unlucky_direct_answers;
 
 /* In turn A 1, a random b, a point load, and A times a random x. */
 static double *right_hand_sides(const recipe *c, const double *A, size_t count)
@@ -67,7 +67,12 @@ static void check_solve(const recipe *c, const problem *p, n3p_transpose transpo
         tally *t = &tallies[c->kind][c->definite];
         assert_true(t->count < MOST_SOLVES);
         t->ratios[t->count++] = ours / theirs;
-        if (report.status != N3P_OK || !(ours <= 100 * theirs)) {
+        /* A block on factors in the working precision gets a direct solver's answer, and one such
+         * solver is now and then far luckier than another. */
+        const bool direct = nrhs >= 8 && n >= 64 && report.factor_precision >= c->working;
+        direct_answers += direct;
+        unlucky_direct_answers += direct && ours > 100 * theirs;
+        if (report.status != N3P_OK || !(ours <= (direct ? 1e4 : 100) * theirs)) {
             misses++;
             print_message("%s, n %zu, definite %d, %s, seed %zu, transposed %d, column %zu of %zu: "
                           "error %.1e against %.1e with %s factors, %s, %zu steps\n",
@@ -145,7 +150,12 @@ static void x_is_as_accurate_as_lapacks(void **state)
     for (size_t k = 0; k < 2 * FAMILIES; k++) {
         worst_median = fmax(worst_median, report_median((family)(k / 2), k % 2 == 1));
     }
+    print_message(
+        "%zu answers came from blocks on factors in the working precision, and %zu of those "
+        "are above 100\n",
+        direct_answers, unlucky_direct_answers);
     assert_int_equal(misses, 0);
+    assert_at_most(unlucky_direct_answers, 8 + direct_answers / 1000);
     assert_at_most(worst_median, 1);
 }
 

@@ -186,6 +186,37 @@ static void a_singular_matrix_is_refused_as_lapack_refuses_it(void **state)
     }
 }
 
+/* Networks with no ground, whose Cholesky pivots are rounded. */
+static void no_singular_matrix_passes_that_dpotrf_refuses(void **state)
+{
+    (void)state;
+    size_t refused = 0;
+    for (uint64_t k = 0; k < 24; k++) {
+        const size_t n = 110 + 50 * (k % 6);
+        uint64_t seed = k;
+        test_system s = {n, zeros(n * n), zeros(n), zeros(n), {0}};
+        for (size_t link = 1; link < (1 + k % 4) * n; link++) {
+            const size_t i = link % n;
+            const size_t j = (size_t)((next_uniform(&seed) + 1) / 2 * (double)(link < n ? i : n));
+            const double weight = ceil(4 * (next_uniform(&seed) + 1));
+            s.A[i + i * n] += weight;
+            s.A[j + j * n] += weight;
+            s.A[i + j * n] -= weight;
+            s.A[j + i * n] -= weight;
+        }
+        s.b[0] = 1;
+        s.b[n - 1] = -1;
+        n3p_linear_options options = {.structure = N3P_POSITIVE_DEFINITE,
+                                      .factor_precision = N3P_DOUBLE};
+        const n3p_status in_double = solve_in(N3P_DOUBLE, &s, &options);
+        options.factor_precision = N3P_PRECISION_AUTO;
+        assert_int_equal(solve_in(N3P_DOUBLE, &s, &options), in_double);
+        refused += in_double == N3P_NOT_POSITIVE_DEFINITE;
+        release_system(&s);
+    }
+    assert_true(refused >= 4);
+}
+
 static void bad_scaling_raises_no_alarm_in_the_error_estimate(void **state)
 {
     (void)state;
@@ -257,6 +288,7 @@ int main(void)
         cmocka_unit_test(each_equation_is_solved_and_the_report_says_how_well),
         cmocka_unit_test(equations_whose_terms_vanish_need_no_finer_factors),
         cmocka_unit_test(a_singular_matrix_is_refused_as_lapack_refuses_it),
+        cmocka_unit_test(no_singular_matrix_passes_that_dpotrf_refuses),
         cmocka_unit_test(bad_scaling_raises_no_alarm_in_the_error_estimate),
         cmocka_unit_test(the_error_bound_of_a_rough_answer_is_never_too_low),
         cmocka_unit_test(a_reset_restores_the_tolerance),

@@ -61,7 +61,7 @@ void n3p_store_block(const n3p_rhs_block *block, n3p_precision type, void *X, si
 
 static void swap_columns(n3p_rhs_block *block, size_t j, size_t k)
 {
-    double *const arrays[] = {block->B, block->X, block->R, block->best};
+    double *const arrays[] = {block->B, block->X, block->R, block->best, block->terms};
     for (size_t a = 0; a < sizeof arrays / sizeof *arrays; a++) {
         double *first = arrays[a] + j * block->n;
         double *second = arrays[a] + k * block->n;

@@ -20,7 +20,7 @@ typedef struct {
 typedef struct {
     size_t n, count, active;
     double *B, *X, *R, *best;
-    double *terms; /* scratch */
+    double *terms; /* |A| |X|, for the columns whose latest grade has a componentwise error */
     bool exact;    /* Residuals are formed in more than the working precision. */
     n3p_column columns[N3P_MOST_COLUMNS];
 } n3p_rhs_block;

@@ -11,6 +11,7 @@ typedef struct {
     n3p_system system;
     double *low; /* for a double-double product, or NULL */
     double unit;
+    const double *weights;
 } preconditioned;
 
 static n3p_status restore_size(void *context, const double *v, double *z)
@@ -43,13 +44,11 @@ static n3p_status multiply_left(void *context, const double *z, double *w)
     return status;
 }
 
-/* The residual is minimized in the units of the factored matrix, where the factors are good. */
 static n3p_status precondition_right(void *context, const double *v, double *z)
 {
     const preconditioned *p = context;
-    const double *scales = n3p_equation_scales(&p->system);
     for (size_t i = 0; i < p->system.n; i++) {
-        z[i] = v[i] * p->unit / scales[i];
+        z[i] = v[i] * p->unit / p->weights[i];
     }
     return n3p_apply_factors(&p->system, 1, z, NULL);
 }
@@ -57,11 +56,10 @@ static n3p_status precondition_right(void *context, const double *v, double *z)
 static n3p_status multiply_right(void *context, const double *z, double *w)
 {
     const preconditioned *p = context;
-    const double *scales = n3p_equation_scales(&p->system);
     const n3p_status status = multiply(p, z, w);
     const double to_unit = 1 / p->unit;
     for (size_t i = 0; i < p->system.n; i++) {
-        w[i] = w[i] * scales[i] * to_unit;
+        w[i] = w[i] * p->weights[i] * to_unit;
     }
     return status;
 }
@@ -106,12 +104,13 @@ static n3p_correction iterate(preconditioned *p, double needed_cut, double budge
                             result.status, result.reduction};
 }
 
-n3p_correction n3p_krylov_correction(const n3p_system *system, double needed_cut, double budget,
-                                     double *r)
+n3p_correction n3p_krylov_correction(const n3p_system *system, const double *weights,
+                                     double needed_cut, double budget, double *r)
 {
     const size_t n = system->n;
     const bool left = n3p_is_left_preconditioned(system->options->method);
-    preconditioned p = {*system, system->product == N3P_DOUBLE_DOUBLE ? system->low : NULL, 1};
+    preconditioned p = {*system, system->product == N3P_DOUBLE_DOUBLE ? system->low : NULL, 1,
+                        weights};
     if (system->options->product_precision != N3P_PRECISION_AUTO) {
         p.system.substitution = n3p_finer(system->product, system->op->precision);
     }
@@ -119,9 +118,8 @@ n3p_correction n3p_krylov_correction(const n3p_system *system, double needed_cut
     if (left) {
         correction.status = n3p_apply_factors(&p.system, 1, r, NULL);
     } else {
-        const double *scales = n3p_equation_scales(system);
         for (size_t i = 0; i < n; i++) {
-            r[i] *= scales[i];
+            r[i] *= weights[i];
         }
     }
     const double size = n3p_vector_max_norm(n, r, NULL);

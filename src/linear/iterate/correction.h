@@ -13,8 +13,9 @@ typedef struct {
 } n3p_correction;
 
 /* Overwrites a nonzero r with d, by the method in the options or else by flexible GMRES.
- * `needed_cut` is the reduction of r that the caller's test needs. */
-n3p_correction n3p_krylov_correction(const n3p_system *system, double needed_cut, double budget,
-                                     double *r);
+ * `needed_cut` is the reduction of r that the caller's test needs. With right
+ * preconditioning, r is measured with these weights. */
+n3p_correction n3p_krylov_correction(const n3p_system *system, const double *weights,
+                                     double needed_cut, double budget, double *r);
 
 #endif

@@ -1,5 +1,6 @@
 #include "refine.h"
 
+#include "accuracy.h"
 #include "base/precision.h"
 #include "base/vector.h"
 #include "correction.h"
@@ -28,6 +29,22 @@ static double needed_cut(const refinement *run, const n3p_column *column)
     return run->test->kind == N3P_STOP_CORRECTION ? 0 : column->latest.still_to_cut;
 }
 
+/* By default GMRES minimizes the residual in the units of the factored matrix, where the factors
+ * are good. Other weights take the place of the column's terms. */
+static const double *weights_for(const refinement *run, size_t k)
+{
+    const n3p_system *system = run->system;
+    const n3p_grade *latest = &run->block->columns[k].latest;
+    if (!run->test->checks_equations || isnan(latest->componentwise) || latest->solution == 0 ||
+        system->op->scaling->kind == N3P_SCALING_UNIFORM) {
+        return n3p_equation_scales(system);
+    }
+    const n3p_iterate it = n3p_iterate_at(run->block, system, k, true);
+    double *weights = run->block->terms + k * system->n;
+    n3p_weigh_equations(system, &it, latest->solution, weights);
+    return weights;
+}
+
 /* A backward error test needs the size of x before it can say when a Krylov run is done. A
  * user's preconditioner may be too poor to tell it. */
 static n3p_correction correct_column(const refinement *run, size_t k)
@@ -48,7 +65,7 @@ static n3p_correction correct_column(const refinement *run, size_t k)
     /* GMRES gathers speed, so over the long run that the default test needs it takes about half
      * the steps that its first rate foretells. */
     const double horizon = run->plan->budget * (run->test->follows_error ? 2 : 1);
-    return n3p_krylov_correction(system, cut, horizon, r);
+    return n3p_krylov_correction(system, weights_for(run, k), cut, horizon, r);
 }
 
 /* Overwrites each active residual with its correction. */

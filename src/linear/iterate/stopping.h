@@ -66,15 +66,10 @@ n3p_test n3p_test_for(const n3p_system *system, size_t columns);
 n3p_grade n3p_grade_iterate(const n3p_system *system, const n3p_test *test, const n3p_iterate *it,
                             const n3p_grade *before);
 
-/* Lowers the verdict on an iterate that passes if one of its equations proves it inaccurate. It
- * may take a product with A. */
-n3p_status n3p_check_rows(const n3p_system *system, const n3p_test *test, const n3p_iterate *it,
-                          n3p_grade *grade);
-
-/* A lower bound on a grade's sensitivity, before any correction has shown it. */
-double n3p_least_sensitivity(const n3p_system *system, double solution, double b_norm);
-
-/* Whether the rounding errors of a residual would keep such an x from the accuracy asked for. */
-bool n3p_needs_exact_residual(const n3p_system *system, const n3p_test *test, double sensitivity);
+/* a / b, where an exact answer counts as no error whatever it is compared with. */
+static inline double ratio(double a, double b)
+{
+    return a == 0 ? 0 : a / b;
+}
 
 #endif
