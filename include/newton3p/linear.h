@@ -64,8 +64,8 @@ typedef enum {
      * docs/linear.md, which also holds each equation to the size of its own terms. */
     N3P_STOP_BACKWARD_ERROR = 1,
     N3P_STOP_RELATIVE_RESIDUAL = 2, /* ||r|| <= tolerance ||b||; default 10 eps */
-    /* The last correction is at most tolerance ||x|| (default eps), and the default backward
-     * error test holds. */
+    /* The last correction is at most tolerance ||x|| (default eps), and the backward error is at
+     * most sqrt(n) eps. */
     N3P_STOP_CORRECTION = 3
 } n3p_stopping;
 

@@ -70,7 +70,7 @@ typedef struct {
 
 /* What the factors show of the matrix, for the default test. Zeros mean that nothing is known. */
 typedef struct {
-    double spread; /* the largest pivot over the smallest */
+    double spread; /* what the sizes of the pivots suggest of the condition number */
     /* The componentwise backward error of one solve with such factors, in their roundoffs, if its
      * many independent errors outweigh any one that the matrix could single out. */
     double roundoffs;

@@ -1,6 +1,7 @@
 /* Coarse factors of a singular matrix are those of a nonsingular one nearby, and refinement with
  * them solves any system that has a solution. So where they leave room for doubt, they must also
  * solve the system that would have none. That escalates until a pivot gives the verdict. */
+#include "base/precision.h"
 #include "base/vector.h"
 #include "options.h"
 #include "solve.h"
@@ -45,8 +46,9 @@ n3p_status n3p_rule_out_singularity(n3p_mplu *lu)
     for (size_t i = 0; i < n; i++) {
         b[i] /= scaling->row[i];
     }
-    /* The least eigenvalue of a shifted singular matrix is about the shift. */
-    const bool cleared = scaling->shift > 0 && 8 * scaling->shift * growth < 1;
+    /* The least eigenvalue that the factors give a singular matrix is the shift, or a roundoff. */
+    const double blur = larger(scaling->shift, n3p_epsilon(lu->op->precision) * scaling->size);
+    const bool cleared = lu->op->cholesky && 8 * blur * growth < 1;
     if (status != N3P_OK || cleared || n3p_vector_find_not_finite(n, b) < n) {
         return status;
     }

@@ -112,10 +112,11 @@ n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, 
         least = smaller(least, sizes[i]);
         most = larger(most, sizes[i]);
     }
-    n3p_traits traits = {.spread = most / least};
+    /* Cholesky's factorization does not pivot, so its pivots hide more. */
+    n3p_traits traits = {.spread = cholesky ? most / least * (most / least) : most / least};
     /* A pivot far below its neighbours stands for one direction that outweighs all others. */
     const size_t tail = n3p_min(n, n / 8 + 3);
-    const double usual = traits.spread > 64 ? median(sizes + n - tail, tail) : least;
+    const double usual = most > 64 * least ? median(sizes + n - tail, tail) : least;
     const bool isolated = 64 * least < usual;
     const bool scaled = scaling->kind != N3P_SCALING_UNIFORM;
     if (!cholesky && !isolated) {
@@ -123,12 +124,13 @@ n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, 
         traits.roundoffs = eliminated_from(kernels, factors, n - 1, sizes, size);
     }
     if (scaled) {
-        /* The errors of up to n eliminations add up in the pivot of a null vector. A shift does
-         * too, and then only Gershgorin's discs rule one out. */
+        /* The errors of up to n eliminations add up in the pivot of a null vector. Without pivoting
+         * they can grow further, and with a shift only Gershgorin's discs rule one out. */
         const double noise =
             n3p_epsilon(factors->precision) * (n3p_is_16_bit(factors->precision) ? 16 : (double)n);
         const bool dominant = cholesky && scaling->norm < 1.9 * scaling->size;
-        traits.may_be_singular = !dominant && (scaling->shift > 0 || least < noise * usual);
+        traits.may_be_singular = cholesky ? !dominant && (scaling->shift > 0 || most > 64 * least)
+                                          : least < noise * usual;
     }
     return traits;
 }

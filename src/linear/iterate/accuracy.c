@@ -7,7 +7,7 @@
 /* Relative errors in x, in units of eps, that no further step is spent on: that of a refined x,
  * and that of the first solve with factors in the working precision. */
 static const double NEGLIGIBLE = 4;
-static const double NEGLIGIBLE_AT_FIRST = 32;
+static const double NEGLIGIBLE_AT_FIRST = 24;
 
 static double roundoff(const n3p_system *system)
 {
@@ -29,10 +29,8 @@ double n3p_componentwise_error(size_t n, const n3p_iterate *it)
 double n3p_least_sensitivity(const n3p_system *system, double solution, double b_norm)
 {
     const double spread = system->traits.spread > 0 ? system->traits.spread : 0x1p26;
-    /* Cholesky's factorization does not pivot, so its pivots hide more. */
-    const double hinted = system->op->cholesky ? spread * spread : spread;
     const double gain = solution / b_norm * system->norm.value / system->norm.scale;
-    return smaller(larger(hinted, gain), 0x1p100);
+    return smaller(larger(spread, gain), 0x1p100);
 }
 
 /* The level below which the unseen error no longer counts beside a direct solver's. Where that
