@@ -20,6 +20,9 @@ static const double negligible_start = 1e-6;
 /* An unknown that starts at 0 may seem to act on any scale, if its column is rounding error. */
 static const double largest_guess = 1e8;
 
+/* Differences keep a few digits for an unknown that is this much more sensitive than usual. */
+static const double widest_response = 1e3;
+
 enum { RUNAWAY_DRIFT = 4, MAX_DRIFT = 10 };
 
 void n3p_sizes_lay_out(n3p_sizes *sizes, n3p_arena *arena, const n3p_call *call)
@@ -181,6 +184,64 @@ static bool size_vanishing_starts(n3p_sizes *sizes, const n3p_magnitudes *J)
     return weights != NULL;
 }
 
+/* An unknown on a line of symmetry is the difference of large terms, and would be lost in their
+ * rounding at its own size. A patternless imbalance moves it far more than it does the others.
+ * Returns the least size for each unknown, or NULL. The equations must be measured by x_size. */
+static const double *least_sizes(const n3p_sizes *sizes, const double *x_size,
+                                 const n3p_magnitudes *J)
+{
+    const size_t n = sizes->call->n;
+    double *moves = J->work + 3 * n;
+    if (!J->respond(J->context, moves)) {
+        return NULL;
+    }
+    double exponents = 0;
+    double count = 0;
+    for (size_t j = 0; j < n; j++) {
+        const double ratio = moves[j] / x_size[j];
+        exponents += isnormal(ratio) ? ilogb(ratio) : 0;
+        count += isnormal(ratio) != 0;
+    }
+    const double usual = exp2(exponents / larger(count, 1));
+    for (size_t j = 0; j < n; j++) {
+        moves[j] = fabs(moves[j]) / (widest_response * usual);
+    }
+    return moves;
+}
+
+static bool started_as_good_as_zero(const n3p_sizes *sizes, size_t j, double top)
+{
+    return sizes->x_peak[j] < 1e3 * DBL_EPSILON * top;
+}
+
+bool n3p_sizes_have_tails(const n3p_sizes *sizes)
+{
+    const double top = n3p_vector_max_norm(sizes->call->n, sizes->x, NULL);
+    bool any = false;
+    for (size_t j = 0; !sizes->call->options.typical_x && j < sizes->call->n; j++) {
+        any |= started_as_good_as_zero(sizes, j, top) && sizes->x[j] < negligible_start * top;
+    }
+    return any;
+}
+
+static void raise_tails(n3p_sizes *sizes, const double *least, double top)
+{
+    for (size_t j = 0; least && j < sizes->call->n; j++) {
+        if (started_as_good_as_zero(sizes, j, top)) {
+            sizes->x[j] = larger(sizes->x[j], smaller(fabs(least[j]), top));
+        }
+    }
+}
+
+void n3p_sizes_raise_tails(n3p_sizes *sizes, const n3p_point *at, const double *step,
+                           const n3p_magnitudes *J)
+{
+    const double top = n3p_vector_max_norm(sizes->call->n, sizes->x, NULL);
+    raise_tails(sizes, step, top);
+    measure_equations(sizes, at, sizes->x, J);
+    raise_tails(sizes, least_sizes(sizes, sizes->x, J), top);
+}
+
 /* Lowers to that scale each size that lags. An unknown that has lost all its digits beside both its
  * past and the other unknowns, as in the tail of a boundary layer, is followed no further. */
 static void size_traces(n3p_sizes *sizes, const n3p_point *at, const double *change,
@@ -199,10 +260,12 @@ static void size_traces(n3p_sizes *sizes, const n3p_point *at, const double *cha
         tight[j] = smaller(tight[j], sizes->x[j]);
     }
     measure_equations(sizes, at, tight, J);
+    const double *least = least_sizes(sizes, tight, J);
     const double *weights = per_size(sizes, J);
     for (size_t j = 0; j < n; j++) {
         if (tight[j] < sizes->x[j]) {
-            const double scale = 1 / J->influence(J->context, j, weights);
+            const double scale =
+                larger(1 / J->influence(J->context, j, weights), least ? least[j] : 0);
             sizes->x[j] = smaller(sizes->x[j], larger(tight[j], scale));
         }
     }

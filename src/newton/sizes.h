@@ -31,7 +31,10 @@ typedef struct {
     void (*terms)(void *context, const double *v, double *sums);
     /* The largest |J[i][j]| weights[i]; NULL if the columns are not known. */
     double (*influence)(void *context, size_t j, const double *weights);
-    double *work; /* 2 n values */
+    /* With the columns: how x moves if each equation changes by about the size of its terms.
+     * False if there are no factors. */
+    bool (*respond)(void *context, double *moves);
+    double *work; /* 4 n values, of which `influence` may use the third n */
 } n3p_magnitudes;
 
 typedef struct {
@@ -55,6 +58,12 @@ double n3p_sizes_follow(n3p_sizes *sizes, const n3p_passage *passage, double *ch
 /* Sets the sizes of the equations and their weights, at a point reached by this change in x. */
 void n3p_sizes_weigh(n3p_sizes *sizes, const n3p_point *at, const double *change,
                      const n3p_magnitudes *J);
+
+/* Far from a source, F and x can both start as good as 0, and the sizes that the first weighing
+ * gives there mean nothing. The first step shows better ones, up to the largest of the others. */
+bool n3p_sizes_have_tails(const n3p_sizes *sizes);
+void n3p_sizes_raise_tails(n3p_sizes *sizes, const n3p_point *at, const double *step,
+                           const n3p_magnitudes *J);
 
 /* The weighted norm of f, which globalization lowers. */
 double n3p_merit(const n3p_sizes *sizes, const double *f);

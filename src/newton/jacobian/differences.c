@@ -211,7 +211,7 @@ static void doubt_long_steps(n3p_differences *d, const n3p_group *group, const d
         const bool size_is_a_guess = sizes->trends.are_weighed
                                          ? sizes->x[j] > 100 * fabs(d->walk->current.x[j]) &&
                                                is_outsized(d, group, k, columns)
-                                         : sizes->x_peak[j] == 0;
+                                         : sizes->x_peak[j] == 0 && !d->trusts_guesses;
         const bool is_doubted =
             search->signal > strong_signal && (search->too_short > 0 || size_is_a_guess);
         search->step = is_doubted ? search->step / 2 : 0;
@@ -317,6 +317,22 @@ n3p_status n3p_difference_group(n3p_differences *d, const n3p_group *group, doub
         extrapolate(d, group, columns);
     }
     return found ? N3P_OK : d->probe.status;
+}
+
+bool n3p_move_guesses(n3p_differences *d, double *move)
+{
+    const n3p_walk *walk = d->walk;
+    bool any = false;
+    for (size_t j = 0; j < walk->n; j++) {
+        const double x = walk->current.x[j];
+        const n3p_search half = {.length = d->increments[j] * walk->sizes.x[j] / 2,
+                                 .is_open = true};
+        const double wanted = walk->sizes.x_peak[j] == 0 ? aim(d, j, &half, false) : 0;
+        d->probe.x[j] = n3p_within_bounds(&walk->call->problem, j, x + wanted);
+        move[j] = d->probe.x[j] - x;
+        any |= move[j] != 0;
+    }
+    return any;
 }
 
 /* ---- Calibrating ---- */

@@ -35,7 +35,8 @@ typedef struct {
     double *increments;   /* the steps over the unknowns' sizes */
     double *work;
     bool is_central;
-    double calibrated_at;    /* ||F|| when the increments were last calibrated; 0 if never */
+    bool trusts_guesses;  /* at the sizes of unknowns that start at 0, which are checked together */
+    double calibrated_at; /* ||F|| when the increments were last calibrated; 0 if never */
     double calibrated_error; /* the relative error in J that the calibration found */
 } n3p_differences;
 
@@ -57,6 +58,9 @@ void n3p_differences_begin(n3p_differences *d);
  * value on either side, and the probe then shows where. */
 n3p_status n3p_difference_group(n3p_differences *d, const n3p_group *group, double stretch,
                                 double *columns);
+
+/* Places the probe half a step on in every unknown that starts at 0. False if there is none. */
+bool n3p_move_guesses(n3p_differences *d, double *move);
 
 /* Chooses each unknown's increment by experiment. `work` holds n values. */
 void n3p_differences_calibrate(n3p_differences *d, double *work);

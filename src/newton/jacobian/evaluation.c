@@ -134,12 +134,45 @@ static void redo_hidden_rows(n3p_jacobian *J, const assembly *a)
     }
 }
 
+/* An unknown that starts at 0 is taken to have size 1. One call shows whether F is far from linear
+ * over the steps that rest on that guess. */
+static bool guesses_were_wrong(n3p_jacobian *J, const assembly *a)
+{
+    const double *f = J->walk->current.f;
+    n3p_point *probe = &J->differences.probe;
+    double *move = a->columns;
+    double *error = a->longer;
+    if (!n3p_move_guesses(&J->differences, move)) {
+        return false;
+    }
+    bool any = !n3p_sample(J->call, probe);
+    for (size_t i = 0; !any && i < J->call->n; i++) {
+        error[i] = probe->f[i] - f[i];
+    }
+    if (!any) {
+        n3p_entries_subtract_product(&J->stored.entries, move, error);
+        n3p_entries_terms(&J->stored.entries, move, a->row_largest);
+        for (size_t i = 0; i < J->call->n; i++) {
+            any |= f[i] != 0 &&
+                   !(fabs(error[i]) <= larger(1e-4 * fabs(f[i]), 1e-4 * a->row_largest[i]));
+        }
+    }
+    n3p_differences_begin(&J->differences);
+    return any;
+}
+
 static n3p_status assemble(n3p_jacobian *J)
 {
     const size_t n = J->call->n;
     assembly a = {J->work, J->work + n, J->work + 2 * n, J->work + 3 * n, true};
     n3p_differences_begin(&J->differences);
+    const bool is_first = n3p_uses_differences(J) && !J->walk->sizes.trends.are_weighed;
+    J->differences.trusts_guesses = is_first && n3p_group_count(&J->differences) > 1;
     n3p_status status = fill_columns(J, &a);
+    if (status == N3P_OK && J->differences.trusts_guesses && guesses_were_wrong(J, &a)) {
+        J->differences.trusts_guesses = false;
+        status = fill_columns(J, &a);
+    }
     if (status == N3P_OK && !a.fits) {
         const bool is_symmetric = J->call->options.linear.structure == N3P_POSITIVE_DEFINITE;
         n3p_entries_rescale(&J->stored.entries,

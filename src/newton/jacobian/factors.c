@@ -186,6 +186,11 @@ bool n3p_factors_apply(n3p_jacobian_factors *f, const double *r, double *z)
         f->are_rough = f->info.factor_precision < N3P_DOUBLE || f->are_old;
         return solved;
     }
+    return n3p_factors_apply_once(f, r, z);
+}
+
+bool n3p_factors_apply_once(n3p_jacobian_factors *f, const double *r, double *z)
+{
     f->call->report->linear_steps++;
     const double *b = f->entries->scaled ? scale_rows(f, r) : r;
     const n3p_status status = n3p_mplu_apply_f64(f->lu, N3P_NO_TRANSPOSE, b, z);

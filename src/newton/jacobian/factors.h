@@ -45,6 +45,9 @@ n3p_solve_outcome n3p_factors_solve(n3p_jacobian_factors *f, double eta, bool is
 /* The same to a digit or two, as cheaply as it can be had. */
 bool n3p_factors_apply(n3p_jacobian_factors *f, const double *r, double *z);
 
+/* The same with no refinement, however rough the factors. It does not read the entries. */
+bool n3p_factors_apply_once(n3p_jacobian_factors *f, const double *r, double *z);
+
 /* y = J x or its transpose's product, or NaNs. y may be x. */
 void n3p_factors_multiply(const n3p_jacobian_factors *f, n3p_transpose transpose, const double *x,
                           double *y);

@@ -7,7 +7,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Products show only the directions that F excites, so J is taken to have weaker ones: ten times
+/* Products show only the directions that F excites, so J is taken to have weaker ones: twice
  * the largest condition number that a step has shown, and at least one of these. A fine mesh can
  * hide a smooth error of any size behind an imbalance of 1e-12. */
 static const double least_condition = 1e2;
@@ -122,7 +122,7 @@ static void estimate_terms(void *context, const double *sizes, double *sums)
 static void weigh(n3p_jacobian *J)
 {
     n3p_walk *walk = J->walk;
-    const n3p_magnitudes magnitudes = {J, estimate_terms, NULL, NULL};
+    const n3p_magnitudes magnitudes = {.context = J, .terms = estimate_terms};
     n3p_sizes_weigh(&walk->sizes, &walk->current, walk->last_change, &magnitudes);
     J->matrix_free.weighed_at = walk->visits;
     /* An unknown that merely passes near 0 must not shorten every difference. No columns show its
@@ -305,7 +305,7 @@ static void solve(n3p_jacobian *J, const double *shift, n3p_step *step)
     step->is_trusted = step->is_accurate;
     if (step->exists && imbalance > 0) {
         m->condition =
-            larger(m->condition, 10 * n3p_products_length(&J->products, step->s) / imbalance);
+            larger(m->condition, 2 * n3p_products_length(&J->products, step->s) / imbalance);
     }
     step->safe_imbalance = safe_imbalance(J);
 }

@@ -30,6 +30,7 @@ typedef struct {
     n3p_status status;             /* of the last evaluation */
     size_t evaluated_at;           /* in the walk's visits */
     size_t updated_at;             /* by a secant */
+    bool awaits_sizes;             /* from the first step */
     bool is_handed_over;           /* the linear layer has these entries */
     bool is_near;                  /* they are from one step back in the final approach */
     bool is_doubted;               /* products contradict them, and there are none better */

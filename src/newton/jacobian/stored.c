@@ -91,7 +91,7 @@ static void balance(n3p_jacobian *J)
         const bool is_symmetric = linear->structure == N3P_POSITIVE_DEFINITE;
         n3p_entries_rescale(entries, (n3p_rescaling){sizes->f, sizes->x, is_symmetric, true},
                             J->work);
-        J->stored.factors.are_held = false;
+        J->stored.factors.are_held = J->stored.is_handed_over = false;
     }
 }
 
@@ -107,10 +107,25 @@ static double influence(void *context, size_t j, const double *weights)
     return n3p_entries_influence(&J->stored.entries, j, weights, J->work + 2 * J->call->n);
 }
 
+static bool respond(void *context, double *moves)
+{
+    n3p_jacobian *J = context;
+    const n3p_walk *walk = J->walk;
+    for (size_t i = 0; i < walk->n; i++) {
+        moves[i] = walk->sizes.f[i] * n3p_vector_scatter(0, i);
+    }
+    return J->stored.factors.are_held && n3p_factors_apply_once(&J->stored.factors, moves, moves);
+}
+
+static n3p_magnitudes magnitudes_of(n3p_jacobian *J)
+{
+    return (n3p_magnitudes){J, terms, influence, respond, J->work};
+}
+
 static void weigh(n3p_jacobian *J)
 {
     n3p_walk *walk = J->walk;
-    const n3p_magnitudes magnitudes = {J, terms, influence, J->work};
+    const n3p_magnitudes magnitudes = magnitudes_of(J);
     n3p_sizes_weigh(&walk->sizes, &walk->current, walk->last_change, &magnitudes);
 }
 
@@ -186,8 +201,12 @@ static void update(n3p_jacobian *J)
         n3p_sizes_start(&J->walk->sizes, J->walk->current.x); /* they rested on poor entries */
     }
     if (is_second_try || n3p_is_kept_on(J) || n3p_weights_are_old(J->walk)) {
+        const bool is_first = !J->walk->sizes.trends.are_weighed;
         weigh(J);
-        balance(J);
+        stored->awaits_sizes = is_first && n3p_sizes_have_tails(&J->walk->sizes);
+        if (!stored->awaits_sizes) {
+            balance(J);
+        }
     }
 }
 
@@ -233,11 +252,7 @@ static bool is_rounding_error(n3p_jacobian *J, const double *s, double length, d
  * hides its weak ones from the step. */
 static double weakness(n3p_jacobian *J)
 {
-    const n3p_walk *walk = J->walk;
-    for (size_t i = 0; i < walk->n; i++) {
-        J->work[i] = walk->sizes.f[i] * n3p_vector_scatter(0, i);
-    }
-    return n3p_factors_apply(&J->stored.factors, J->work, J->work) ? n3p_length(walk, J->work) : 0;
+    return respond(J, J->work) ? n3p_length(J->walk, J->work) : 0;
 }
 
 /* Whether the error in the entries could matter to this step: it does when the step is long beside
@@ -274,9 +289,39 @@ static void verify(n3p_jacobian *J, const double *shift, n3p_step *step, double 
     }
 }
 
+static n3p_solve_outcome solve_with_factors(n3p_jacobian *J, double *s)
+{
+    const n3p_walk *walk = J->walk;
+    for (size_t i = 0; i < walk->n; i++) {
+        s[i] = -walk->current.f[i];
+    }
+    const bool is_going_well =
+        J->call->report->iterations == 0 || walk->last.kind == N3P_MOVE_NEWTON;
+    return n3p_factors_solve(&J->stored.factors, n3p_forcing_term(walk), is_going_well, s, s);
+}
+
+/* A first solve, unbalanced, for the sizes that balancing needs. */
+static void size_by_step(n3p_jacobian *J, const double *shift, double *s)
+{
+    J->stored.awaits_sizes = false;
+    if (hand_over(J, shift) == N3P_OK && solve_with_factors(J, s) != N3P_NOT_SOLVED) {
+        const n3p_point *at = &J->walk->current;
+        const n3p_magnitudes magnitudes = magnitudes_of(J);
+        n3p_sizes_raise_tails(&J->walk->sizes, at, s, &magnitudes);
+    } else {
+        J->stored.is_handed_over = false;
+    }
+    n3p_entries_shift(&J->stored.entries, NULL);
+    weigh(J);
+    balance(J);
+}
+
 static void step_on_entries(n3p_jacobian *J, const double *shift, n3p_step *step)
 {
     const n3p_walk *walk = J->walk;
+    if (J->stored.awaits_sizes) {
+        size_by_step(J, shift, step->s);
+    }
     const n3p_status status = hand_over(J, shift);
     if (status != N3P_OK) {
         if (!n3p_improve_for_status(J, status) && status != N3P_SINGULAR) {
@@ -284,13 +329,7 @@ static void step_on_entries(n3p_jacobian *J, const double *shift, n3p_step *step
         }
         return;
     }
-    for (size_t i = 0; i < walk->n; i++) {
-        step->s[i] = -walk->current.f[i];
-    }
-    const bool is_going_well =
-        J->call->report->iterations == 0 || walk->last.kind == N3P_MOVE_NEWTON;
-    const n3p_solve_outcome outcome = n3p_factors_solve(&J->stored.factors, n3p_forcing_term(walk),
-                                                        is_going_well, step->s, step->s);
+    const n3p_solve_outcome outcome = solve_with_factors(J, step->s);
     if (outcome == N3P_NOT_SOLVED) {
         return;
     }
