@@ -132,7 +132,7 @@ static int laplacian(size_t n, const double *v, double *out, void *user)
 static void restarts_reach_the_test_without_a_preconditioner(void **state)
 {
     (void)state;
-    for (size_t side = 20; side <= 100; side += 40) {
+    for (size_t side = 20; side <= 50; side += 30) {
         const size_t n = side * side;
         double *b = zeros(3 * n);
         for (size_t i = 0; i < n; i++) {

@@ -19,7 +19,6 @@ void n3p_lay_out_elimination(n3p_elimination *work, size_t n, size_t entries, n3
     work->rows = n3p_take(arena, entries, sizeof(int));
     work->values = n3p_take(arena, entries, sizeof(double));
     work->dense = n3p_take(arena, PANEL * n, sizeof(double));
-    work->tempv = n3p_take(arena, n, sizeof(double));
     work->update_space = n3p_take(arena, n, N3P_UPDATE_BYTES);
     work->panel_lsub = n3p_take(arena, PANEL * n, sizeof(int));
     work->repfnz = n3p_take(arena, PANEL * n, sizeof(int));
@@ -72,7 +71,6 @@ static void clear(run *r)
     const n3p_elimination *w = r->work;
     n3p_sparse_factors *f = r->factors;
     memset(w->dense, 0, PANEL * f->n * r->entry_size);
-    memset(w->tempv, 0, f->n * r->entry_size);
     memset(w->panel_lsub, NONE, PANEL * f->n * sizeof(int));
     memset(w->repfnz, NONE, PANEL * f->n * sizeof(int));
     memset(w->marker, NONE, MARKERS * f->n * sizeof(int));
@@ -122,6 +120,45 @@ static n3p_status make_room(run *r, int j)
     r->shared.ucol = (char *)f->upper.data + f->upper_count * r->entry_size;
     r->shared.xusub[j] = 0;
     return status;
+}
+
+/* Updates dense columns by the columns from `from` to `last` of one supernode, if there are any. */
+static void update(const run *r, int from, int last, void *const *columns, size_t count)
+{
+    if (from > last) {
+        return;
+    }
+    const n3p_sparse_factors *f = r->factors;
+    const int first = f->first_column[r->shared.supno[last]];
+    const size_t stride = (size_t)(f->row_start[first + 1] - f->row_start[first]);
+    const size_t skipped = (size_t)(from - first);
+    n3p_update_columns(
+        &(n3p_update){.single = f->single,
+                      .L = (const char *)f->blocks.data +
+                           ((size_t)f->block_start[from] + skipped) * r->entry_size,
+                      .height = stride - skipped,
+                      .width = (size_t)(last - from) + 1,
+                      .stride = stride,
+                      .rows = (const int *)f->rows.data + f->row_start[first] + skipped,
+                      .columns = columns,
+                      .count = count,
+                      .scratch = r->work->update_space});
+}
+
+/* Moves the rows of its supernode out of the dense column. */
+static void keep_lower_column(const run *r, int j, void *dense)
+{
+    const n3p_sparse_factors *f = r->factors;
+    const int first = f->first_column[r->shared.supno[j]];
+    const int *rows = (const int *)f->rows.data + f->row_start[first];
+    const int height = f->row_start[first + 1] - f->row_start[first];
+    const size_t at = (size_t)f->block_start[j];
+    for (size_t i = 0; i < (size_t)height; i++) {
+        n3p_set_real(f->single, f->blocks.data, at + i,
+                     n3p_real_at(f->single, dense, (size_t)rows[i]));
+        n3p_set_real(f->single, dense, (size_t)rows[i], 0);
+    }
+    f->block_start[j + 1] = f->block_start[j] + height;
 }
 
 static void keep_upper_column(const run *r, int j)
@@ -194,8 +231,15 @@ static bool finish_column(run *r, int panel, int j, int known)
     int segments = known;
     CALL(r, column_dfs, r->n, j, w->perm_r, &segments, w->panel_lsub + offset, w->segrep, repfnz,
          w->xprune, w->marker, w->parent, w->xplore, &r->shared);
-    CALL(r, column_bmod, j, segments - known, dense, w->tempv, w->segrep + known, repfnz, panel,
-         &r->shared, &r->statistics);
+    const int own = r->factors->first_column[w->supno[j]];
+    for (int k = segments; k-- > known;) {
+        const int last = w->segrep[k];
+        if (last < own) {
+            update(r, repfnz[last] > panel ? repfnz[last] : panel, last, &dense, 1);
+        }
+    }
+    update(r, own > panel ? own : panel, j - 1, &dense, 1);
+    keep_lower_column(r, j, dense);
     CALL(r, copy_to_ucol, j, segments, w->segrep, repfnz, w->perm_r, dense, &r->shared);
     keep_upper_column(r, j);
 
@@ -216,31 +260,18 @@ static bool finish_column(run *r, int panel, int j, int known)
 /* By the supernode that ends at column `last`, from the first of its columns that any needs. */
 static void update_panel(const run *r, int width, int last)
 {
-    const n3p_sparse_factors *f = r->factors;
+    const size_t n = r->factors->n;
     void *columns[PANEL];
     size_t count = 0;
     int from = last;
-    for (size_t offset = 0; offset < (size_t)width * f->n; offset += f->n) {
+    for (size_t offset = 0; offset < (size_t)width * n; offset += n) {
         const int needed = r->work->repfnz[offset + (size_t)last];
         if (needed != NONE) {
             columns[count++] = (char *)r->work->dense + offset * r->entry_size;
             from = needed < from ? needed : from;
         }
     }
-    const int first = f->first_column[r->shared.supno[last]];
-    const size_t stride = (size_t)(f->row_start[first + 1] - f->row_start[first]);
-    const size_t skipped = (size_t)(from - first);
-    n3p_update_columns(
-        &(n3p_update){.single = f->single,
-                      .L = (const char *)f->blocks.data +
-                           ((size_t)f->block_start[from] + skipped) * r->entry_size,
-                      .height = stride - skipped,
-                      .width = (size_t)(last - from) + 1,
-                      .stride = stride,
-                      .rows = (const int *)f->rows.data + f->row_start[first] + skipped,
-                      .columns = columns,
-                      .count = count,
-                      .scratch = r->work->update_space});
+    update(r, from, last, columns, count);
 }
 
 static bool eliminate_panel(run *r, int first, int width)

@@ -15,7 +15,6 @@ typedef struct {
     /* SuperLU's own names. The first three have n entries for each column of a panel. */
     void *dense;
     int *panel_lsub, *repfnz;
-    void *tempv;
     int *perm_r, *supno, *segrep, *xprune, *marker, *parent, *xplore, *usub, *xusub, *diagonal;
 } n3p_elimination;
 

@@ -16,8 +16,8 @@ int colamd(int rows, int columns, int length, int *indices, int *starts, double 
 
 /* clang-format off */
 #define N3P_SUPERLU_ROUTINES(X)                                                                    \
-    X(spanel_dfs) X(scolumn_dfs) X(scolumn_bmod) X(scopy_to_ucol) X(spivotL) X(spruneL)            \
-    X(dpanel_dfs) X(dcolumn_dfs) X(dcolumn_bmod) X(dcopy_to_ucol) X(dpivotL) X(dpruneL)            \
+    X(spanel_dfs) X(scolumn_dfs) X(scopy_to_ucol) X(spivotL) X(spruneL)                            \
+    X(dpanel_dfs) X(dcolumn_dfs) X(dcopy_to_ucol) X(dpivotL) X(dpruneL)                            \
     X(colamd)
 /* clang-format on */
 

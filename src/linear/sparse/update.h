@@ -1,5 +1,5 @@
-/* Updating a panel by a supernode. SuperLU would do it with a gemv for each column, which reads the
- * supernode each time, and which OpenBLAS hands to threads that lose more than they gain. */
+/* Updating columns by a supernode. SuperLU would call gemv for each. OpenBLAS hands that to threads
+ * that lose more than they gain, and retries for ever if it cannot map its buffer. */
 #ifndef N3P_UPDATE_H
 #define N3P_UPDATE_H
 
