@@ -214,6 +214,7 @@ program test_nonlinear
 
   call one_call()
   call flags_and_monitors()
+  call forms()
   call examinations()
   call solvers()
   call fixed_points()
@@ -289,6 +290,42 @@ contains
     problem%monitor => watch
     call n3p_root(problem, x, status)
     call check(status == n3p_stopped_by_monitor .and. m%last_iteration == 2, 'a monitor')
+  end subroutine
+
+  subroutine forms()
+    integer :: i
+
+    call start()
+    problem%lower_bandwidth = 1
+    problem%upper_bandwidth = 2
+    call n3p_root(problem, x, status, report=report)
+    call check(solved() .and. n3p_jacobian_kind_name(report%jacobian_kind) == 'banded', 'a band')
+    x = 0
+    problem%band => band
+    call n3p_root(problem, x, status)
+    call check(solved() .and. m%derivatives > 1, 'a band with values')
+
+    call start()
+    call n3p_find_pattern(problem, x, status)
+    problem%values => sparse_values
+    call n3p_root(problem, x, status, report=report)
+    if (n3p_has_sparse_lu()) then
+      call check(solved() .and. m%derivatives > 1 .and. &
+        report%jacobian_kind == n3p_jacobian_sparse, 'a pattern with values')
+    end if
+
+    call start()
+    problem%product => times_jacobian
+    problem%preconditioner_setup => setup
+    problem%preconditioner => precondition
+    call n3p_root(problem, x, status, report=report)
+    call check(solved() .and. report%products == m%derivatives .and. m%setups > 1 .and. &
+      m%shifts == 0 .and. m%preconditionings > m%setups, 'products and a preconditioner')
+    x = 0
+    problem%mass = [0d0, (1d0, i = 2, n)]
+    call n3p_root(problem, x, status, &
+      n3p_options(globalization=n3p_globalization_pseudo_transient, pseudo_time_step=0.1d0))
+    call check(solved() .and. m%shifts > 1, 'pseudo-transient steps with a mass')
   end subroutine
 
   subroutine examinations()
