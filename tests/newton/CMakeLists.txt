@@ -28,6 +28,6 @@ foreach(name colouring discovery)
   target_include_directories(test_newton_${name} PRIVATE ${PROJECT_SOURCE_DIR}/src)
 endforeach()
 
-foreach(name checker_forms find_pattern)
+foreach(name checker_forms find_pattern sparse)
   add_newton_test(${name} COUNT_ALLOCATIONS)
 endforeach()
