@@ -18,7 +18,7 @@ endforeach()
 file(CONFIGURE OUTPUT constants.inc CONTENT "${constants}")
 
 set(sources bridge.f90 examination.f90 handle.f90 linear_f32.f90 linear_f64.f90 newton3p.f90
-  nonlinear.f90 pattern.f90 problem.f90 text.f90 types.f90)
+  nonlinear.f90 operator.f90 pattern.f90 problem.f90 text.f90 types.f90)
 include(GNUInstallDirs)
 set(installed_modules ${CMAKE_INSTALL_INCLUDEDIR}/newton3p/fortran)
 

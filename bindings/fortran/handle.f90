@@ -16,6 +16,7 @@ module newton3p_handle
     integer(c_size_t) :: n = 0
     ! The shape that its values must have; columns is 0 for a sparse matrix's list of them.
     integer(c_size_t) :: rows = 0, columns = 0
+    class(*), pointer :: callbacks => null() ! an operator's
   end type
 
   interface
@@ -196,6 +197,7 @@ contains
     type(n3p_mplu), intent(inout) :: lu
 
     call c_free(lu%handle)
+    if (associated(lu%callbacks)) deallocate (lu%callbacks)
     lu = n3p_mplu()
   end subroutine
 end module

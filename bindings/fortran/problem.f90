@@ -15,7 +15,7 @@ module newton3p_problem
   end type
 
   abstract interface
-    ! f = F(x); also a fixed-point map, and a preconditioner, which solves F' f = x roughly.
+    ! f = F(x); also a fixed-point map, a product, and a preconditioner.
     subroutine n3p_vector_callback(x, f, context)
       import
       real(c_double), intent(in) :: x(:)

@@ -36,7 +36,8 @@ module newton3p_types
     integer(c_size_t) :: stage_count = 0
     type(n3p_stage) :: stages(n3p_max_stages)
     character(kind=c_char) :: message(n3p_message_size) = c_null_char
-    integer(c_int64_t), private :: reserved(16) = 0
+    real(c_double) :: componentwise_error = 0
+    integer(c_int64_t), private :: reserved(15) = 0
   end type
 
   type, bind(c) :: n3p_mplu_info
@@ -155,5 +156,13 @@ module newton3p_types
     type(c_funptr) :: map = c_null_funptr
     type(c_ptr) :: user = c_null_ptr, lower = c_null_ptr, upper = c_null_ptr
     integer(c_int64_t), private :: reserved(4) = 0
+  end type
+
+  type, bind(c) :: n3p_c_linear_operator
+    integer(c_size_t) :: n = 0
+    type(c_funptr) :: multiply = c_null_funptr, precondition = c_null_funptr
+    type(c_funptr) :: multiply_transposed = c_null_funptr, precondition_transposed = c_null_funptr
+    type(c_ptr) :: user = c_null_ptr
+    integer(c_int64_t), private :: reserved(8) = 0
   end type
 end module

@@ -1,8 +1,58 @@
 ! The linear layer from Fortran, against MATMUL.
+module products
+  use, intrinsic :: iso_fortran_env, only: real64
+  use newton3p
+  implicit none
+
+  type :: stored
+    real(real64), allocatable :: a(:, :)
+    integer :: preconditionings = 0
+  end type
+
+contains
+
+  subroutine times(v, w, context)
+    real(real64), intent(in) :: v(:)
+    real(real64), intent(out) :: w(:)
+    type(n3p_context), intent(inout) :: context
+
+    context%flag = 1
+    if (.not. associated(context%user)) return
+    select type (matrix => context%user)
+    type is (stored)
+      w = matmul(matrix%a, v)
+      context%flag = 0
+    end select
+  end subroutine
+
+  subroutine times_transposed(v, w, context)
+    real(real64), intent(in) :: v(:)
+    real(real64), intent(out) :: w(:)
+    type(n3p_context), intent(inout) :: context
+
+    select type (matrix => context%user)
+    type is (stored)
+      w = matmul(v, matrix%a)
+    end select
+  end subroutine
+
+  subroutine divide(v, w, context)
+    real(real64), intent(in) :: v(:)
+    real(real64), intent(out) :: w(:)
+    type(n3p_context), intent(inout) :: context
+
+    w = v / 60
+    select type (matrix => context%user)
+    type is (stored)
+      matrix%preconditionings = matrix%preconditionings + 1
+    end select
+  end subroutine
+end module
+
 program test_linear
   use, intrinsic :: iso_fortran_env, only: real32, real64
   use checks
-  use newton3p
+  use products
   implicit none
 
   integer, parameter :: n = 300 ! enough for half factors
@@ -23,6 +73,7 @@ program test_linear
   call handles()
   call parts()
   call bands_and_patterns()
+  call operators()
   call refusals()
   deallocate (whole, a)
   call finish()
@@ -171,6 +222,24 @@ contains
     pattern%indices = pattern%indices(2:)
     call n3p_mplu_create_sparse(lu, pattern, status)
     call check(status == n3p_invalid_pattern, 'too few indices')
+    call n3p_mplu_free(lu)
+  end subroutine
+
+  subroutine operators()
+    type(stored), target :: matrix
+    type(n3p_linear_report) :: report
+    type(n3p_mplu) :: lu
+    real(real64) :: x(n)
+
+    matrix = stored(a)
+    call n3p_solve_operator(times, b(:, 1), x, status, divide, matrix)
+    call check(solved(x, exact(:, 1)) .and. matrix%preconditionings > 0, 'an operator')
+    call n3p_solve_operator(times, b(:, 1), x, status, report=report)
+    call check(status == n3p_stopped_by_callback .and. len(n3p_message(report)) > 0, &
+      'a product that fails')
+    call n3p_mplu_create_operator(lu, n, times, status, divide, times_transposed, divide, matrix)
+    call n3p_mplu_solve(lu, matmul(exact(:, 2), a), x, status, transpose=.true.)
+    call check(solved(x, exact(:, 2)), 'the transpose of an operator')
     call n3p_mplu_free(lu)
   end subroutine
 
