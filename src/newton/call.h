@@ -7,6 +7,7 @@
 
 #include "base/environment.h"
 #include "base/message.h"
+#include "share.h"
 
 #include <newton3p/newton.h>
 
@@ -17,6 +18,7 @@ typedef struct {
     n3p_problem problem;
     n3p_options options;    /* with the driver's defaults filled in */
     n3p_jacobian_form form; /* all zero if none was given */
+    n3p_share *share;       /* NULL unless processes share the Jacobian */
     n3p_report *report;
     n3p_environment host;
     bool timed; /* the caller wants a report */

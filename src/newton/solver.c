@@ -48,7 +48,7 @@ static n3p_solver *allocate(const n3p_call *call)
 }
 
 static n3p_status create(n3p_solver **solver, const n3p_problem *problem,
-                         const n3p_options *options, char *message)
+                         const n3p_options *options, n3p_share *share, char *message)
 {
     n3p_status status = n3p_validate_problem(problem, message);
     if (status == N3P_OK && options) {
@@ -59,7 +59,8 @@ static n3p_status create(n3p_solver **solver, const n3p_problem *problem,
     }
     n3p_call call = {.n = problem->n,
                      .problem = *problem,
-                     .options = options ? *options : n3p_default_options()};
+                     .options = options ? *options : n3p_default_options(),
+                     .share = share};
     fill_defaults(&call.options);
     status = n3p_resolve_form(&call.problem, &call.options, &call.form, message);
     if (status != N3P_OK) {
@@ -80,8 +81,9 @@ static n3p_status create(n3p_solver **solver, const n3p_problem *problem,
     return status;
 }
 
-n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
-                             const n3p_options *options, n3p_report *report)
+n3p_status n3p_private_create_solver(n3p_solver **solver, const n3p_problem *problem,
+                                     const n3p_options *options, n3p_share *share,
+                                     n3p_report *report)
 {
     char unread[N3P_MESSAGE_SIZE];
     char *message = report ? report->message : unread;
@@ -93,7 +95,7 @@ n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
         *solver = NULL;
         n3p_environment host;
         n3p_environment_enter(&host);
-        status = create(solver, problem, options, message);
+        status = create(solver, problem, options, share, message);
         n3p_environment_leave(&host);
     } else {
         n3p_explain(message, status, "The place for the solver is NULL.");
@@ -102,6 +104,12 @@ n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
         report->status = status;
     }
     return status;
+}
+
+n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
+                             const n3p_options *options, n3p_report *report)
+{
+    return n3p_private_create_solver(solver, problem, options, NULL, report);
 }
 
 static void solve(n3p_solver *solver, double *x)

@@ -16,8 +16,33 @@ typedef struct {
     bool by_row;
 } span;
 
+/* Where a rising list holds an index, or its length. */
+static size_t find(const size_t *list, size_t length, size_t index)
+{
+    size_t low = 0;
+    for (size_t high = length; low < high;) {
+        const size_t middle = low + (high - low) / 2;
+        if (list[middle] < index) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low < length && list[low] == index ? low : length;
+}
+
+static span span_in_share(const n3p_share *share, size_t j)
+{
+    const size_t place = find(share->columns, share->column_count, j);
+    const size_t count = place < share->column_count ? share->row_count : 0;
+    return (span){{count, 0, share->rows}, place * share->row_count, false};
+}
+
 static inline span span_of(const n3p_entries *J, size_t j)
 {
+    if (J->share) {
+        return span_in_share(J->share, j);
+    }
     const n3p_sparsity *s = &J->sparsity;
     const n3p_column column = n3p_sparsity_column(s, j);
     if (J->layout == N3P_JACOBIAN_SPARSE) {
@@ -48,14 +73,15 @@ static inline void set_entry(const n3p_entries *J, size_t index, double value)
 
 /* ---- Storage ---- */
 
-void n3p_entries_lay_out(n3p_entries *J, n3p_arena *arena, size_t n)
+void n3p_entries_lay_out(n3p_entries *J, n3p_arena *arena, size_t n, n3p_share *share)
 {
     J->n = n;
+    J->share = share;
     J->row_scale = n3p_take(arena, n, sizeof(double));
     J->column_scale = n3p_take(arena, n, sizeof(double));
     J->diagonal = n3p_take(arena, n, sizeof(double));
     J->small_arrays =
-        n <= SMALL_ORDER ? n3p_take(arena, n * n, sizeof(double) + sizeof(float)) : NULL;
+        n <= SMALL_ORDER && !share ? n3p_take(arena, n * n, sizeof(double) + sizeof(float)) : NULL;
 }
 
 static bool uses_small_arrays(const n3p_entries *J)
@@ -86,14 +112,19 @@ void n3p_entries_shape(n3p_entries *J, n3p_jacobian_kind layout, n3p_sparsity sp
     n3p_entries_clear_scales(J);
 }
 
-static size_t column_length(const n3p_entries *J)
+size_t n3p_entries_stride(const n3p_entries *J)
 {
+    if (J->share) {
+        return J->share->row_count;
+    }
     return J->layout == N3P_JACOBIAN_DENSE ? J->n : J->sparsity.lower + J->sparsity.upper + 1;
 }
 
 size_t n3p_entries_length(const n3p_entries *J)
 {
-    return J->layout == N3P_JACOBIAN_SPARSE ? J->sparsity.starts[J->n] : J->n * column_length(J);
+    const size_t columns = J->share ? J->share->column_count : J->n;
+    return J->layout == N3P_JACOBIAN_SPARSE ? J->sparsity.starts[J->n]
+                                            : columns * n3p_entries_stride(J);
 }
 
 size_t n3p_entries_index(const n3p_entries *J, size_t j, size_t k)
@@ -104,13 +135,21 @@ size_t n3p_entries_index(const n3p_entries *J, size_t j, size_t k)
 
 static void *make_array(const n3p_entries *J, size_t entry_size)
 {
+    if (J->share) {
+        void *array = n3p_alloc_cleared(n3p_entries_length(J), 1, entry_size);
+        if (J->share->all(J->share, array != NULL)) {
+            return array;
+        }
+        n3p_release(array);
+        return NULL;
+    }
     if (uses_small_arrays(J)) {
         const size_t offset = entry_size == sizeof(float) ? J->n * J->n * sizeof(double) : 0;
         return memset((char *)J->small_arrays + offset, 0, J->n * J->n * entry_size);
     }
     return J->layout == N3P_JACOBIAN_SPARSE
                ? n3p_alloc_cleared(n3p_entries_length(J), 1, entry_size)
-               : n3p_alloc_cleared(column_length(J), J->n, entry_size);
+               : n3p_alloc_cleared(n3p_entries_stride(J), J->n, entry_size);
 }
 
 bool n3p_entries_reserve(n3p_entries *J, n3p_precision precision)
@@ -125,7 +164,8 @@ bool n3p_entries_reserve(n3p_entries *J, n3p_precision precision)
 
 /* ---- Columns ---- */
 
-void n3p_entries_get_column(const n3p_entries *J, size_t j, double *restrict column)
+/* Returns the rows that it wrote. */
+static n3p_column read_column(const n3p_entries *J, size_t j, double *restrict column)
 {
     const n3p_entries stored = *J;
     const span s = span_of(J, j);
@@ -135,6 +175,18 @@ void n3p_entries_get_column(const n3p_entries *J, size_t j, double *restrict col
     for (size_t k = 0; stored.scaled && k < s.column.count; k++) {
         const size_t i = n3p_column_row(&s.column, k);
         column[i] = column[i] / stored.row_scale[i] / stored.column_scale[j];
+    }
+    return s.column;
+}
+
+void n3p_entries_get_column(const n3p_entries *J, size_t j, double *column)
+{
+    if (J->share) {
+        n3p_vector_fill(J->n, column, 0);
+    }
+    read_column(J, j, column);
+    if (J->share) {
+        J->share->add_up(J->share, J->n, column);
     }
 }
 
@@ -151,9 +203,8 @@ void n3p_entries_set_column(n3p_entries *J, size_t j, const double *column)
 
 double n3p_entries_influence(const n3p_entries *J, size_t j, const double *weights, double *work)
 {
-    const n3p_column column = n3p_sparsity_column(&J->sparsity, j);
-    n3p_entries_get_column(J, j, work);
-    if (column.count == J->n) {
+    const n3p_column column = read_column(J, j, work);
+    if (column.count == J->n && !J->share) {
         return n3p_vector_largest_product(J->n, work, weights);
     }
     double largest = 0;
@@ -161,14 +212,13 @@ double n3p_entries_influence(const n3p_entries *J, size_t j, const double *weigh
         const size_t i = n3p_column_row(&column, k);
         largest = larger(fabs(work[i] * weights[i]), largest);
     }
-    return largest;
+    return J->share ? J->share->largest(J->share, largest) : largest;
 }
 
-n3p_entry n3p_entries_find_not_finite(const n3p_entries *J, double *work)
+static n3p_entry first_not_finite(const n3p_entries *J, double *work)
 {
     for (size_t j = 0; j < J->n; j++) {
-        const n3p_column column = n3p_sparsity_column(&J->sparsity, j);
-        n3p_entries_get_column(J, j, work);
+        const n3p_column column = read_column(J, j, work);
         for (size_t k = 0; k < column.count; k++) {
             const size_t i = n3p_column_row(&column, k);
             if (!isfinite(work[i])) {
@@ -176,11 +226,26 @@ n3p_entry n3p_entries_find_not_finite(const n3p_entries *J, double *work)
             }
         }
     }
-    return (n3p_entry){0, 0, NAN};
+    return (n3p_entry){0, J->n, 0};
+}
+
+n3p_entry n3p_entries_find_not_finite(const n3p_entries *J, double *work)
+{
+    n3p_entry found = first_not_finite(J, work);
+    if (J->share) {
+        const size_t mine = found.row + found.column * J->n;
+        const size_t first = (size_t)-J->share->largest(J->share, -(double)mine);
+        found = (n3p_entry){first % J->n, first / J->n, first == mine ? found.value : 0};
+        J->share->add_up(J->share, 1, &found.value);
+    }
+    return found.column < J->n ? found : (n3p_entry){0, 0, NAN};
 }
 
 void n3p_entries_subtract_product(const n3p_entries *J, const double *v, double *y)
 {
+    if (J->share && !J->share->is_first) {
+        n3p_vector_fill(J->n, y, 0);
+    }
     for (size_t j = 0; j < J->n; j++) {
         const span s = span_of(J, j);
         const double factor = v[j] / J->column_scale[j];
@@ -189,6 +254,9 @@ void n3p_entries_subtract_product(const n3p_entries *J, const double *v, double 
             const double term = entry(J, index_in(&s, k)) * factor;
             y[i] -= J->scaled ? term / J->row_scale[i] : term;
         }
+    }
+    if (J->share) {
+        J->share->add_up(J->share, J->n, y);
     }
 }
 
@@ -223,7 +291,7 @@ static void add_four_columns(const n3p_entries *J, const double *v, size_t first
 #undef ADD_COLUMNS
 }
 
-void n3p_entries_terms(const n3p_entries *J, const double *v, double *restrict sums)
+static void sum_terms(const n3p_entries *J, const double *v, double *restrict sums)
 {
     const size_t n = J->n;
     const size_t quarter = J->layout == N3P_JACOBIAN_DENSE ? n / 4 : 0;
@@ -238,7 +306,20 @@ void n3p_entries_terms(const n3p_entries *J, const double *v, double *restrict s
             sums[n3p_column_row(&s.column, k)] += fabs(entry(J, index_in(&s, k))) * factor;
         }
     }
-    for (size_t i = 0; J->scaled && i < n; i++) {
+}
+
+void n3p_entries_terms(const n3p_entries *J, const double *v, double *sums)
+{
+    if (J->share) {
+        for (size_t j = 0; j < J->n; j++) {
+            sums[j] = v[j] / J->column_scale[j];
+        }
+        const void *entries = J->precision == N3P_SINGLE ? (const void *)J->f32 : J->f64;
+        J->share->terms(J->share, entries, J->precision, sums);
+    } else {
+        sum_terms(J, v, sums);
+    }
+    for (size_t i = 0; J->scaled && i < J->n; i++) {
         sums[i] /= J->row_scale[i];
     }
 }
@@ -299,7 +380,11 @@ void n3p_entries_shift(n3p_entries *J, const double *shift)
 {
     for (size_t j = 0; (shift || J->shifted) && j < J->n; j++) {
         const span s = span_of(J, j);
-        const size_t index = s.by_row ? s.base + j : n3p_sparsity_find(&J->sparsity, j, j);
+        const size_t k = s.by_row ? j : find(s.column.rows, s.column.count, j);
+        if (!s.by_row && k == s.column.count) {
+            continue; /* It is in another share. */
+        }
+        const size_t index = s.base + k;
         if (!J->shifted) {
             J->diagonal[j] = entry(J, index);
         }

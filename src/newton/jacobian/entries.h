@@ -6,6 +6,7 @@
 #define N3P_NEWTON_ENTRIES_H
 
 #include "base/memory.h"
+#include "newton/share.h"
 #include "pattern/sparsity.h"
 
 #include <newton3p/newton.h>
@@ -15,6 +16,7 @@ typedef struct {
     /* How they lie. A band may hold a sparse pattern, and a dense matrix is the widest band. */
     n3p_jacobian_kind layout;
     n3p_sparsity sparsity;
+    n3p_share *share; /* unless NULL, the arrays hold only that, and reading J is collective */
     n3p_precision precision; /* which of the two arrays is in use; single only if dense */
     float *f32;
     double *f64;
@@ -24,7 +26,7 @@ typedef struct {
     double *diagonal; /* as it was stored before the shift */
 } n3p_entries;
 
-void n3p_entries_lay_out(n3p_entries *J, n3p_arena *arena, size_t n);
+void n3p_entries_lay_out(n3p_entries *J, n3p_arena *arena, size_t n, n3p_share *share);
 
 /* Takes over the sparsity, and frees what it held before. */
 void n3p_entries_shape(n3p_entries *J, n3p_jacobian_kind layout, n3p_sparsity sparsity);
@@ -32,6 +34,9 @@ void n3p_entries_shape(n3p_entries *J, n3p_jacobian_kind layout, n3p_sparsity sp
 /* Allocates the array of that precision, as zeros, unless it is there. */
 bool n3p_entries_reserve(n3p_entries *J, n3p_precision precision);
 void n3p_entries_free(n3p_entries *J);
+
+/* The leading dimension of a dense or banded array. */
+size_t n3p_entries_stride(const n3p_entries *J);
 
 /* The length of its arrays, and where they hold the k-th entry of column j. */
 size_t n3p_entries_length(const n3p_entries *J);

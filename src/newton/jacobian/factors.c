@@ -20,6 +20,9 @@ static n3p_status create_handle(n3p_jacobian_factors *f)
 {
     const n3p_sparsity *s = &f->entries->sparsity;
     const n3p_linear_options *options = &f->call->options.linear;
+    if (f->call->share) {
+        return f->call->share->create_handle(f->call->share, &f->lu, options);
+    }
     switch (f->entries->layout) {
     case N3P_JACOBIAN_BANDED:
         return n3p_mplu_create_banded(&f->lu, s->n, s->lower, s->upper, options);
@@ -80,8 +83,7 @@ static void record(n3p_jacobian_factors *f)
 n3p_status n3p_factors_take_entries(n3p_jacobian_factors *f, bool may_keep)
 {
     const n3p_entries *J = f->entries;
-    const size_t ld =
-        J->layout == N3P_JACOBIAN_DENSE ? J->n : J->sparsity.lower + J->sparsity.upper + 1;
+    const size_t ld = n3p_entries_stride(J);
     const bool keep = may_keep && f->are_held;
     const n3p_status status =
         J->precision == N3P_SINGLE

@@ -25,7 +25,7 @@ n3p_jacobian *n3p_jacobian_lay_out(n3p_arena *arena, n3p_walk *walk)
     n3p_matrix_free_lay_out(&J->matrix_free, arena, n);
     n3p_products_lay_out(&J->products, arena, walk, &J->differences);
     n3p_differences_lay_out(&J->differences, arena, walk);
-    n3p_entries_lay_out(&J->stored.entries, arena, n);
+    n3p_entries_lay_out(&J->stored.entries, arena, n, walk->call->share);
     n3p_factors_lay_out(&J->stored.factors, arena, walk->call, &J->stored.entries);
     n3p_updates_lay_out(&J->reuse.updates, arena, n);
     return place;
