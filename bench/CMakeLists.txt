@@ -37,6 +37,6 @@ add_peer(gsl gsl/gsl_multiroots.h gsl)
 add_peer(kinsol kinsol/kinsol.h sundials_kinsol sundials_nvecserial OPTIONAL sundials_core)
 add_peer(klu klu.h sundials_sunlinsolklu klu FOLDER suitesparse)
 
-foreach(part peers speed methods robustness kappa sundials)
+foreach(part peers speed methods robustness kappa sundials mpi)
   add_subdirectory(${part})
 endforeach()

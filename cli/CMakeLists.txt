@@ -24,3 +24,7 @@ add_executable(newton3p_cli
 n3p_configure_target(newton3p_cli)
 set_target_properties(newton3p_cli PROPERTIES OUTPUT_NAME newton3p)
 target_link_libraries(newton3p_cli PRIVATE n3p_cli_support n3p_cli_files newton3p::problems)
+
+if(N3P_WITH_MPI)
+  add_subdirectory(mpi)
+endif()

@@ -38,6 +38,8 @@ typedef enum {
     N3P_NOT_SYMMETRIC = 10,            /* A was declared symmetric and plainly is not. */
     N3P_INVALID_PATTERN = 11,          /* A sparse pattern or a bandwidth is malformed. */
     N3P_UNSUPPORTED = 12,              /* This build, or this kind of matrix, cannot do that. */
+    N3P_INVALID_DISTRIBUTION = 13,     /* A communicator, grid or descriptor is malformed. */
+    N3P_RANKS_DISAGREE = 14,           /* MPI ranks were given different arguments. */
 
     /* The computation could not go on. */
     N3P_OUT_OF_MEMORY = 20,         /* An allocation failed. */

@@ -9,6 +9,7 @@
     test_packages=(libcmocka-dev libtmglib-dev)
     # A test that needs one of these is skipped without it.
     optional_test_packages=(g++ gfortran git gnuplot-nox python3-numpy dpkg-dev file)
+    optional_test_packages+=(libscalapack-openmpi-dev libopenmpi-dev openmpi-bin)
     lint_packages=(clang-format clang-tidy libomp-dev shellcheck)
 }
 
@@ -48,6 +49,7 @@ has_package() {
     python3-dev) "${PYTHON:-python3}" -c 'import os, sys, sysconfig
 sys.exit(not os.path.exists(sysconfig.get_path("include") + "/Python.h"))' ;;
     python3-venv) "${PYTHON:-python3}" -c 'import ensurepip' ;;
+    openmpi-bin) has_command mpirun ;;
     gnuplot-nox) has_command gnuplot ;;
     dpkg-dev) has_command dpkg-shlibdeps ;;
     gcc-aarch64-linux-gnu) has_command aarch64-linux-gnu-gcc ;;

@@ -24,6 +24,8 @@ static const description descriptions[] = {
     DESCRIBE(N3P_NOT_SYMMETRIC, "the matrix was declared symmetric and is not"),
     DESCRIBE(N3P_INVALID_PATTERN, "a sparse pattern or a bandwidth is malformed"),
     DESCRIBE(N3P_UNSUPPORTED, "this build, or this kind of matrix, cannot do that"),
+    DESCRIBE(N3P_INVALID_DISTRIBUTION, "a communicator, process grid or descriptor is malformed"),
+    DESCRIBE(N3P_RANKS_DISAGREE, "the ranks were given different arguments"),
     DESCRIBE(N3P_OUT_OF_MEMORY, "there is not enough memory"),
     DESCRIBE(N3P_SINGULAR, "the matrix is singular"),
     DESCRIBE(N3P_NOT_POSITIVE_DEFINITE, "the matrix is not positive definite"),

@@ -20,7 +20,14 @@ endif()
 list(APPEND environment FC=${fortran_compiler} SUNDIALS_HEADERS=${N3P_SUNDIALS_INCLUDE_DIR}
   SUNDIALS_LIBRARIES=${sundials_libraries})
 
-foreach(name bindings installed_files find_package pkg_config debian_package embedded clang scripts)
+set(names bindings installed_files find_package pkg_config debian_package embedded clang scripts)
+if(N3P_MPIRUN)
+  list(APPEND names mpi)
+  list(APPEND environment
+    MPICC=${MPI_C_COMPILER} MPIEXEC=${MPIEXEC_EXECUTABLE} SCALAPACK=${N3P_SCALAPACK_LIBRARY})
+endif()
+
+foreach(name IN LISTS names)
   add_test(NAME packaging_${name} COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/${name}.sh)
   set_tests_properties(packaging_${name} PROPERTIES
     ENVIRONMENT "${environment}" LABELS packaging SKIP_RETURN_CODE 77)

@@ -8,6 +8,7 @@ install_build "$BUILD"
 expect_command_runs "$prefix/$BINDIR/newton3p"
 
 for header in "$checkout"/include/newton3p/*.h; do
+    [[ $header != */mpi.h ]] || continue # It needs MPI's own header; mpi.sh compiles it.
     echo "#include <newton3p/${header##*/}>" |
         "$CC" -std=c99 -Wall -Wextra -Wpedantic -Werror -fsyntax-only -I"$prefix/include" -x c -
 done
