@@ -165,7 +165,7 @@ static void limits_hold_after_decompression(void **state)
     (void)state;
     const matrix_demands small = {0, 8, .memory = 1e6};
     assert_read_refused(gzip(0, TEXT("0,0,0,0,0,0,0,0,"), 20000), small, 1, "line is longer");
-    assert_read_refused(gzip(0, TEXT("5,7\n"), 200000), small, 0, "200000 x 2, not square");
+    assert_read_refused(gzip(0, TEXT("5,7\n"), 200000), small, 100005, "the table goes on");
     assert_read_refused(gzip(0, npy("'<f8'", "True", "(400, 400)", TEXT("")), 1), small, 0,
                         "GB of memory");
 }
