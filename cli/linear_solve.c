@@ -115,6 +115,11 @@ static void print_summary(FILE *stream, const linear_result *result)
     fprintf(stream, "\n%-20s%s\n", "status", r->status == N3P_OK ? "converged" : "not converged");
     for (size_t k = 0; k < r->stage_count; k++) {
         const n3p_stage *stage = &r->stages[k];
+        if (stage->steps == 0 && stage->end == N3P_STAGE_TOO_SLOW) {
+            fprintf(stream, "%-20s%s factors: given up, since their pivots were too small\n",
+                    k == 0 ? "stages" : "", n3p_precision_name(stage->factor_precision));
+            continue;
+        }
         fprintf(stream, "%-20s%s factors, %s, %zu step%s: %s\n", k == 0 ? "stages" : "",
                 n3p_precision_name(stage->factor_precision), n3p_method_name(stage->method),
                 stage->steps, stage->steps == 1 ? "" : "s", n3p_stage_end_name(stage->end));
@@ -127,6 +132,7 @@ static void print_summary(FILE *stream, const linear_result *result)
         fprintf(stream, "%-20s%s\n", "storage", result->storage);
     print_figure(stream, "relative residual", r->relative_residual);
     print_figure(stream, "backward error", r->backward_error);
+    print_figure(stream, "componentwise", r->componentwise_error);
     print_figure(stream, "condition estimate", result->condition);
     print_figure(stream, "error estimate", result->error_estimate);
     print_figure(stream, "error", result->error);
