@@ -121,7 +121,7 @@ function(n3p_file_name result name)
 endfunction()
 
 # n3p_add_test(<name> SOURCES ... [LIBRARIES ...] [LARGE] [COUNT_ALLOCATIONS])
-# A LARGE test works at full size, runs alone and is left out of sanitizer builds.
+# A LARGE test works at full size, starts early and is left out of sanitizer builds.
 # COUNT_ALLOCATIONS routes malloc through tests/support/allocations.c, and needs the static
 # libraries.
 function(n3p_add_test name)
@@ -138,7 +138,7 @@ function(n3p_add_test name)
   endif()
   add_test(NAME ${name} COMMAND test_${name})
   if(ARG_LARGE)
-    set_tests_properties(${name} PROPERTIES LABELS large RUN_SERIAL ON)
+    set_tests_properties(${name} PROPERTIES LABELS large COST 50)
     if(N3P_SANITIZE)
       set_target_properties(test_${name} PROPERTIES EXCLUDE_FROM_ALL ON)
       set_tests_properties(${name} PROPERTIES DISABLED ON)

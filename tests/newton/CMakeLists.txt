@@ -19,6 +19,7 @@ add_newton_test(faults COUNT_ALLOCATIONS)
 foreach(name full_size memory paper)
   add_newton_test(${name} LARGE)
 endforeach()
+set_tests_properties(newton_paper PROPERTIES COST 200)
 
 target_sources(test_newton_mgh PRIVATE ${PROJECT_SOURCE_DIR}/bench/robustness/rescaled.c)
 target_include_directories(test_newton_mgh PRIVATE ${PROJECT_SOURCE_DIR}/bench)
