@@ -47,12 +47,26 @@ static double rescaled_norm(size_t n, const double *v, const double *weights)
     return largest * sqrt(sum);
 }
 
-double n3p_vector_norm(size_t n, const double *v, const double *weights)
+static double weighted_squares(size_t n, const double *v, const double *weights)
 {
-    double sum = weights ? 0 : n3p_vector_dot(n, v, v);
-    for (size_t i = 0; weights && i < n; i++) {
+    n3p_lanes sums[N3P_CHAINS] = {{0}};
+    size_t i = 0;
+    for (; i + N3P_STRIDE <= n; i += N3P_STRIDE) {
+        for (size_t k = 0; k < N3P_CHAINS; k++) {
+            const n3p_lanes entries = N3P_LANES_AT(v + i)[k] * N3P_LANES_AT(weights + i)[k];
+            sums[k] += entries * entries;
+        }
+    }
+    double sum = i > 0 ? n3p_total(sums) : 0;
+    for (; i < n; i++) {
         sum += (weights[i] * v[i]) * (weights[i] * v[i]);
     }
+    return sum;
+}
+
+double n3p_vector_norm(size_t n, const double *v, const double *weights)
+{
+    const double sum = weights ? weighted_squares(n, v, weights) : n3p_vector_dot(n, v, v);
     return sum < 1e-280 || sum > 1e280 ? rescaled_norm(n, v, weights) : sqrt(sum);
 }
 
@@ -90,8 +104,10 @@ double n3p_vector_ratio(size_t n, const double *v, const double *scale)
 {
     double largest = 0;
     for (size_t i = 0; i < n; i++) {
-        if (v[i] != 0) {
-            largest = larger(largest, fabs(v[i]) / scale[i]);
+        /* Few entries set a record, and only they cost a division. */
+        if (!(fabs(v[i]) <= largest * scale[i]) && v[i] != 0) {
+            const double ratio = fabs(v[i]) / scale[i];
+            largest = isnan(ratio) ? INFINITY : larger(largest, ratio);
         }
     }
     return largest;
@@ -146,7 +162,7 @@ void n3p_vector_fill(size_t n, double *v, double value)
 
 size_t n3p_vector_find_not_finite(size_t n, const double *v)
 {
-    size_t i = 0;
+    size_t i = n >= N3P_STRIDE && isfinite(n3p_vector_dot(n, v, v)) ? n : 0;
     while (i < n && isfinite(v[i])) {
         i++;
     }

@@ -26,7 +26,7 @@ if(N3P_WITH_SUPERLU)
   set(sparse_uses superlu)
 endif()
 
-n3p_add_part(krylov SOURCES iterate/bicgstab.c iterate/gmres.c)
+n3p_add_part(krylov SOURCES iterate/bicgstab.c iterate/conjugate_residual.c iterate/gmres.c)
 
 n3p_add_library(linear
   SOURCES

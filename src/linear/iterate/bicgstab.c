@@ -41,15 +41,6 @@ static void keep(run *s, double reduction)
     }
 }
 
-/* Progress is too erratic for a recent rate, so this extrapolates the whole run's. */
-static bool too_slow(const run *s)
-{
-    const double done = (double)s->result.products;
-    const double budget = (double)s->krylov->budget;
-    return s->krylov->exits_early && done >= fmax(6, budget / 4) && done < budget &&
-           done * log(s->krylov->tolerance) < budget * log(s->result.reduction);
-}
-
 static bool advance(run *s, double length, const double *image)
 {
     const n3p_krylov *krylov = s->krylov;
@@ -65,7 +56,8 @@ static bool advance(run *s, double length, const double *image)
     if (!(residual > krylov->tolerance * s->b_norm)) {
         return end_with(s, isnan(residual) ? N3P_KRYLOV_BREAKDOWN : N3P_KRYLOV_CONVERGED);
     }
-    return too_slow(s) ? end_with(s, N3P_KRYLOV_TOO_SLOW) : s->result.products < krylov->budget;
+    return n3p_krylov_lags(krylov, &s->result) ? end_with(s, N3P_KRYLOV_TOO_SLOW)
+                                               : s->result.products < krylov->budget;
 }
 
 static n3p_krylov_result bicgstab(const n3p_krylov *krylov, double *vector)

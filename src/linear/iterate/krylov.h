@@ -53,7 +53,11 @@ typedef struct {
 n3p_krylov_result n3p_gmres(const n3p_krylov *krylov, double *vector);
 n3p_krylov_result n3p_bicgstab(const n3p_krylov *krylov, double *vector);
 
-/* The doubles of space that serve either. GMRES without a preconditioner touches only half. */
+/* The same for a symmetric matrix, with no preconditioner and no `residual`. It ends with
+ * N3P_KRYLOV_BREAKDOWN on any other, usually at the second product. */
+n3p_krylov_result n3p_conjugate_residual(const n3p_krylov *krylov, double *vector);
+
+/* The doubles of space that serve each. GMRES without a preconditioner touches only half. */
 static inline size_t n3p_krylov_space(size_t n, size_t basis)
 {
     return (2 * basis + 5) * n + (basis + 1) * (basis + 3) + 8;

@@ -55,4 +55,13 @@ static inline bool n3p_krylov_product(const n3p_krylov *krylov, double *v, doubl
     return result->status == N3P_OK;
 }
 
+/* A short recurrence is too erratic for a recent rate, so this extrapolates the whole run's. */
+static inline bool n3p_krylov_lags(const n3p_krylov *krylov, const n3p_krylov_result *result)
+{
+    const double done = (double)result->products;
+    const double budget = (double)krylov->budget;
+    return krylov->exits_early && done >= fmax(6, budget / 4) && done < budget &&
+           done * log(krylov->tolerance) < budget * log(result->reduction);
+}
+
 #endif

@@ -98,7 +98,7 @@ static void survey(n3p_jacobian *J)
     choice->price = price_by_survey(J);
     choice->is_known_dense = choice->survey.shape == N3P_SHAPE_DENSE;
     /* Beside a cheap F, orthogonalizing would be most of the work. */
-    J->matrix_free.has_short_recurrence = !choice->is_known_dense;
+    J->matrix_free.method = choice->is_known_dense ? N3P_BY_GMRES : N3P_BY_SYMMETRY;
 }
 
 static void make_room(n3p_jacobian *J)
@@ -159,7 +159,7 @@ void n3p_choose(n3p_jacobian *J)
     choice->price = smaller(first_price, (double)call->n);
     choice->spent = 0;
     choice->lacks_memory = choice->is_known_dense = false;
-    J->matrix_free.has_short_recurrence = false;
+    J->matrix_free.method = N3P_BY_GMRES;
     /* Whoever asks to keep factors or to reuse a Jacobian wants one stored. */
     const bool may_rent = call->form.kind == N3P_JACOBIAN_AUTO &&
                           call->options.keep_factors != N3P_ON &&

@@ -253,8 +253,7 @@ static void blame_krylov(n3p_jacobian *J, n3p_status status)
                  "||F|| is still %.3g, because %s left %.2g of the linear residual after %zu "
                  "products.%s Give %s preconditioner in options.jacobian_form%s. If J is singular "
                  "here, try another start.",
-                 J->walk->best_norm, m->has_short_recurrence ? "BiCGSTAB" : "GMRES",
-                 m->last_reduction, m->last_products,
+                 J->walk->best_norm, m->last_method, m->last_reduction, m->last_products,
                  J->choice.lacks_memory ? " No stored Jacobian fits in memory." : "",
                  J->call->form.preconditioner ? "a better" : "a",
                  J->choice.lacks_memory ? "" : ", or a band or pattern");

@@ -69,7 +69,7 @@ static n3p_status prepare(n3p_jacobian *J)
     }
     if (call->form.kind == N3P_JACOBIAN_MATRIX_FREE) {
         J->methods = &n3p_matrix_free_methods;
-        J->matrix_free.has_short_recurrence = method == N3P_METHOD_BICGSTAB;
+        J->matrix_free.method = method == N3P_METHOD_BICGSTAB ? N3P_BY_BICGSTAB : N3P_BY_GMRES;
         return n3p_matrix_free_reserve(J) ? try_linear_options(call) : N3P_OUT_OF_MEMORY;
     }
     J->methods = &n3p_stored_methods;

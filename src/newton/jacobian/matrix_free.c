@@ -81,24 +81,17 @@ static bool sample_terms(n3p_jacobian *J, const double *sizes, double *v, double
     return true;
 }
 
-/* The first two samples also show what sort of matrix J is. */
+/* Rows of a J that is nearly a multiple of the identity do not cancel, so one sample will do. */
 static void take_first_samples(n3p_jacobian *J, const double *sizes)
 {
     n3p_matrix_free *m = &J->matrix_free;
     const size_t n = J->call->n;
-    double *u = J->work;
-    double *Ju = u + n;
-    double *v = Ju + n;
+    double *v = J->work;
     double *Jv = v + n;
     n3p_vector_fill(n, m->magnitudes, 0);
-    const bool has_first = sample_terms(J, sizes, u, Ju);
-    m->is_near_identity = has_first && sine_between(n, u, Ju) < 0.1;
-    m->is_symmetric = false;
-    if (has_first && !m->is_near_identity && sample_terms(J, sizes, v, Jv)) {
-        /* Either dot product is about this large. */
-        const double scale =
-            n3p_vector_norm(n, u, NULL) * n3p_vector_norm(n, Jv, NULL) / sqrt((double)n);
-        m->is_symmetric = fabs(n3p_vector_dot(n, u, Jv) - n3p_vector_dot(n, v, Ju)) < 1e-5 * scale;
+    m->is_near_identity = sample_terms(J, sizes, v, Jv) && sine_between(n, v, Jv) < 0.1;
+    if (!m->is_near_identity) {
+        sample_terms(J, sizes, v, Jv);
     }
 }
 
@@ -248,9 +241,16 @@ static double way_to_go(const n3p_jacobian *J, double imbalance)
     return smaller(safe_imbalance(J) / imbalance, J->call->options.tolerance / error);
 }
 
+static const struct {
+    const char *name;
+    n3p_krylov_result (*run)(const n3p_krylov *krylov, double *vector);
+} methods[] = {[N3P_BY_GMRES] = {"GMRES", n3p_gmres},
+               [N3P_BY_BICGSTAB] = {"BiCGSTAB", n3p_bicgstab},
+               [N3P_BY_SYMMETRY] = {"the conjugate residual method", n3p_conjugate_residual}};
+
 static n3p_krylov_result run_krylov(n3p_jacobian *J, double eta, double rest, double *s)
 {
-    const n3p_matrix_free *m = &J->matrix_free;
+    n3p_matrix_free *m = &J->matrix_free;
     const n3p_call *call = J->call;
     const size_t cycles = call->options.linear.max_iterations;
     const double most = (double)m->basis * (double)(cycles > 0 ? cycles : DEFAULT_CYCLES);
@@ -269,9 +269,11 @@ static n3p_krylov_result run_krylov(n3p_jacobian *J, double eta, double rest, do
         s[i] = -J->walk->current.f[i];
     }
     reweigh(&system, s);
-    const n3p_krylov_result result =
-        m->has_short_recurrence ? n3p_bicgstab(&krylov, s) : n3p_gmres(&krylov, s);
+    const n3p_krylov_result result = methods[m->method].run(&krylov, s);
     unweigh(&system, s, s);
+    call->report->linear_steps += result.products;
+    J->choice.spent += (double)result.products;
+    m->last_method = methods[m->method].name;
     return result;
 }
 
@@ -288,9 +290,11 @@ static void solve(n3p_jacobian *J, const double *shift, n3p_step *step)
     const double rest = way_to_go(J, imbalance);
     const double eta = n3p_krylov_forcing_term(walk, rest, m->is_tight || J->is_exact);
     n3p_products_begin(&J->products, shift);
-    const n3p_krylov_result result = run_krylov(J, eta, rest, step->s);
-    J->call->report->linear_steps += result.products;
-    J->choice.spent += (double)result.products;
+    n3p_krylov_result result = run_krylov(J, eta, rest, step->s);
+    if (m->method == N3P_BY_SYMMETRY && result.end == N3P_KRYLOV_BREAKDOWN) {
+        m->method = N3P_BY_BICGSTAB;
+        result = run_krylov(J, eta, rest, step->s);
+    }
     m->last_products = result.products;
     m->last_reduction = result.reduction;
     m->fell_short = result.reduction > larger(eta, loosest_accuracy) && walk->n > m->basis;

@@ -95,8 +95,8 @@ static double fit_between_bounds(const n3p_products *p, double t, const double *
     return t;
 }
 
-/* Writes the change in F over t v. */
-static bool difference(n3p_products *p, double t, const double *v, double *restrict change)
+/* Writes the change in F over t v, divided by t. */
+static bool difference(n3p_products *p, double t, const double *v, double *restrict slope)
 {
     const size_t n = p->walk->n;
     const bool is_split = !fits(p, t, v);
@@ -105,18 +105,18 @@ static bool difference(n3p_products *p, double t, const double *v, double *restr
     }
     const double *ahead = p->probe.f;
     const double *behind = p->walk->current.f;
-    double weight = 1;
+    double weight = 1 / t;
     if (is_split || (p->differences->is_central && fits(p, -t, v))) {
         ahead = memcpy(p->ahead, ahead, n * sizeof *ahead);
         if (is_split ? sample(p, t, v, BLOCKED_PART) : sample(p, -t, v, WHOLE)) {
             behind = p->probe.f;
-            weight = is_split ? 1 : 0.5;
+            weight /= is_split ? 1 : 2;
         } else if (is_split) {
             return false;
         }
     }
     for (size_t i = 0; i < n; i++) {
-        change[i] = weight * (ahead[i] - behind[i]);
+        slope[i] = weight * (ahead[i] - behind[i]);
     }
     return true;
 }
@@ -137,7 +137,7 @@ static n3p_status by_difference(n3p_products *p, const double *v, double *Jv)
             const bool was_shortened = fabs(t) * length < 0.5;
             found = t;
             if (was_shortened ||
-                n3p_vector_norm(n, Jv, NULL) >= weak_signal * p->walk->current.norm) {
+                fabs(t) * n3p_vector_norm(n, Jv, NULL) >= weak_signal * p->walk->current.norm) {
                 break;
             }
             t *= 1e4;
@@ -150,7 +150,6 @@ static n3p_status by_difference(n3p_products *p, const double *v, double *Jv)
     if (found == 0 || p->walk->call->finished) {
         return p->probe.status == N3P_OK ? N3P_OVERFLOW : p->probe.status;
     }
-    n3p_vector_scale(n, 1 / found, Jv);
     return N3P_OK;
 }
 

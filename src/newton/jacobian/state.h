@@ -40,16 +40,19 @@ typedef struct {
     size_t misses, checks_to_skip; /* of a found pattern that F contradicted, to no avail */
 } n3p_stored;
 
+typedef enum { N3P_BY_GMRES, N3P_BY_BICGSTAB, N3P_BY_SYMMETRY } n3p_krylov_method;
+
 typedef struct {
     double *space; /* the Krylov method's */
     size_t basis;
-    bool has_short_recurrence;
+    n3p_krylov_method method;
     double *magnitudes; /* |J| times the sizes of x, from below */
     size_t samples;     /* the products that they came from */
     size_t weighed_at;
-    bool is_near_identity, is_symmetric; /* as the first samples showed */
-    double condition;                    /* that J is taken to have */
-    bool is_tight;                       /* loose steps have failed */
+    bool is_near_identity; /* as the first sample showed */
+    double condition;      /* that J is taken to have */
+    bool is_tight;         /* loose steps have failed */
+    const char *last_method;
     size_t last_products;
     double last_reduction;
     bool fell_short;     /* the last solve, for want of products */

@@ -113,7 +113,8 @@ static bool has_converged(const n3p_judge *judge)
     return error <= tolerance &&
            n3p_imbalance(walk, walk->current.f) <=
                (by_products ? judge->step->safe_imbalance : tolerance) &&
-           is_small_in_itself(judge, &walk->current) && !some_equation_is_deaf(walk);
+           is_small_in_itself(judge, &walk->current) &&
+           (by_products || !some_equation_is_deaf(walk));
 }
 
 n3p_verdict n3p_judge_point(n3p_judge *judge)
