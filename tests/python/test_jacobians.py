@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy.sparse.linalg import LinearOperator, aslinearoperator, splu
 from systems import Counted, Cubic, band_matrix, grid_matrix
 
-from newton3p import Solver, Status, root, steady_state
+from newton3p import Solver, Status, check_jacobian, root, steady_state
 
 
 def check(result, system, kind):
@@ -135,3 +135,26 @@ def test_bad_sparse_jacobians():
         root(np.sin, [1, 1], jac=lambda x: sp.eye_array(3))
     result = root(np.sin, [1, 1], jac=lambda x: np.nan * sp.eye_array(2))
     assert result.status == Status.JACOBIAN_NOT_FINITE
+
+
+@pytest.mark.parametrize("form", [sp.csr_array.toarray, sp.csr_array, aslinearoperator])
+def test_the_checker_tells_right_from_wrong(form):
+    system = Cubic(grid_matrix(9))
+    assert check_jacobian(system, system.root, jac=lambda x: form(system.jacobian(x)))
+    slip = sp.csr_array(([0.5], ([12], [13])), shape=system.A.shape)
+    check = check_jacobian(system, system.root, jac=lambda x: form(system.jacobian(x) + slip))
+    assert not check and check.status == Status.JACOBIAN_MISMATCH
+    assert (check.row, check.column) == (12, 13)
+    assert check.given - check.estimated == pytest.approx(0.5)
+
+
+def test_the_checker_finds_what_a_band_or_a_pattern_misses():
+    system = Cubic(band_matrix(30))
+    assert check_jacobian(system, system.root, band=(2, 1))
+    assert check_jacobian(system, system.root, band=(1, 2)).missed_entries > 0
+    assert check_jacobian(system, system.root, jac_sparsity=system.A)
+    assert check_jacobian(system, system.root, jac_sparsity=system.A.T).missed_entries > 0
+    with pytest.raises(ZeroDivisionError):
+        check_jacobian(lambda x: 1 // 0, system.root, band=(2, 1))
+    with pytest.raises(TypeError, match="nothing to check"):
+        check_jacobian(system, system.root)

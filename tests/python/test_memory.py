@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from newton3p import Solver, anderson, fsolve, mplu, root, solve
+from newton3p import Solver, anderson, check_jacobian, fsolve, mplu, root, solve
 
 X = np.array([1.0, 2.0])
 VALUE = np.zeros(2)
@@ -43,6 +43,8 @@ CALLS = {
     "complex": lambda: root(lambda x: COMPLEX, X),
     "bad option": lambda: root(line, X, typical_x=X, eta=TOKEN),
     "refused": lambda: root(line, X, typical_x=X, eta=2),
+    "masked": lambda: root(lambda x: np.ma.masked, 1),
+    "check": lambda: check_jacobian(line, X, TOKEN, lambda x, _: EYE),
     "anderson": lambda: anderson(lambda x, _: VALUE, X, TOKEN),
     "fsolve": lambda: fsolve(line, X, TOKEN, full_output=True),
     "fprime": lambda: fsolve(line, X, TOKEN, lambda x, _: EYE, full_output=True),

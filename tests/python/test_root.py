@@ -82,6 +82,11 @@ def test_nan_asks_for_a_shorter_step():
     assert_allclose(root(lambda x: np.log(x) if x > 0 else np.nan, 10).x, 1)
 
 
+def test_a_masked_value_is_not_a_root():
+    assert_allclose(root(np.ma.log, [10, 10]).x, 1)
+    assert not root(lambda x: np.ma.masked, 10).success
+
+
 def test_callback_sees_each_step_and_can_stop():
     seen = []
     result = root(circle, CIRCLE_START, callback=lambda x, f: seen.append((x, f)) or True)
@@ -129,6 +134,8 @@ def test_options_reach_the_library():
         ({"jac": "2-point"}, TypeError, "jac must be"),
         ({"bounds": (2, 1)}, ValueError, "bounds"),
         ({"bounds": (2, 1), "jac": lambda x: 1 // 0}, ValueError, "bounds"),
+        ({"jac": True, "fun": np.sin}, TypeError, "the pair"),
+        ({"bounds": [(0, 4), (3, 9)]}, ValueError, "not a pair for each"),
         ({"bounds": 3}, ValueError, "bounds must be"),
         ({"bounds": ([0, 0, 0], 9)}, ValueError, r"lower has shape \(3,\)"),
         ({"tol": -1}, ValueError, "tolerance"),

@@ -1,5 +1,6 @@
 #include "arrays.h"
 
+#include <math.h>
 #include <string.h>
 
 static PyArrayObject *convert(PyArrayObject *array, int type, int requirements)
@@ -31,9 +32,22 @@ static PyArrayObject *from_objects(PyArrayObject *objects, const char *name)
     return (PyArrayObject *)reals;
 }
 
+/* What lies under a mask is arbitrary, and often 0, which would pass for a root. */
+static PyObject *without_mask(PyObject *object)
+{
+    if (PyArray_CheckExact(object) || !PyArray_Check(object) ||
+        !PyArray_ISFLOAT((PyArrayObject *)object) || !PyObject_HasAttrString(object, "filled")) {
+        return PyArray_FROM_O(object);
+    }
+    PyObject *filled = PyObject_CallMethod(object, "filled", "d", (double)NAN);
+    PyObject *array = filled ? PyArray_FROM_O(filled) : NULL;
+    Py_XDECREF(filled);
+    return array;
+}
+
 PyArrayObject *real_array(PyObject *object, const char *name)
 {
-    PyArrayObject *given = (PyArrayObject *)PyArray_FROM_O(object);
+    PyArrayObject *given = (PyArrayObject *)without_mask(object);
     if (!given) {
         return NULL;
     }

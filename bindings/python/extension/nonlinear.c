@@ -1,4 +1,4 @@
-/* Newton's method on a reusable solver, and Anderson acceleration. */
+/* Newton's method on a reusable solver, the Jacobian checker, and Anderson acceleration. */
 #include "arrays.h"
 #include "options.h"
 #include "reports.h"
@@ -9,7 +9,7 @@ static const char capsule_name[] = "newton3p.solver";
 /* It holds no function between solves, and so is never part of a cycle of references. */
 typedef struct {
     n3p_solver *solver;
-    size_t n, value_count;
+    size_t n;
     PyObject *options; /* the solver borrows its arrays */
     session session;
     bool is_busy;
@@ -41,11 +41,11 @@ typedef struct {
     int jacobian, preconditioner, setup;
 } callbacks_given;
 
-static void connect_callbacks(handle *h, newton_settings *settings, callbacks_given has)
+static void connect_callbacks(session *s, newton_settings *settings, callbacks_given has)
 {
     n3p_jacobian_form *form = &settings->form;
     settings->problem.residual = session_residual;
-    settings->problem.user = settings->options.monitor_user = &h->session;
+    settings->problem.user = settings->options.monitor_user = s;
     settings->options.monitor = session_monitor;
     settings->options.jacobian_form = form;
     form->preconditioner = has.preconditioner ? session_preconditioner : NULL;
@@ -54,7 +54,7 @@ static void connect_callbacks(handle *h, newton_settings *settings, callbacks_gi
         form->product = session_product;
     } else if (has.jacobian && form->pattern.starts) {
         form->values = session_values;
-        h->value_count = form->pattern.starts[h->n];
+        s->value_count = form->pattern.starts[settings->problem.n];
     } else if (has.jacobian) {
         settings->problem.jacobian_f64 = session_jacobian;
     }
@@ -77,7 +77,7 @@ static PyObject *create_solver(PyObject *Py_UNUSED(module), PyObject *arguments)
     newton_settings settings = {.problem.n = h->n};
     PyObject *capsule = NULL;
     if (h->options && read_newton_options(h->options, &settings)) {
-        connect_callbacks(h, &settings, has);
+        connect_callbacks(&h->session, &settings, has);
         n3p_report report;
         h->session.n = h->n;
         session_leave_python(&h->session);
@@ -140,10 +140,10 @@ static PyObject *run_solver(PyObject *Py_UNUSED(module), PyObject *arguments)
     }
     h->is_busy = true;
     session *s = &h->session;
+    given.value_count = s->value_count;
     *s = given;
     s->product = s->jacobian;
     s->monitor = unless_none(s->monitor);
-    s->value_count = h->value_count;
     PyObject *result = NULL;
     double *x = session_open(s, x0) ? borrow_data((PyObject *)s->x, NPY_DOUBLE, h->n, "x0") : NULL;
     if (x) {
@@ -155,6 +155,33 @@ static PyObject *run_solver(PyObject *Py_UNUSED(module), PyObject *arguments)
     }
     session_close(s);
     h->is_busy = false;
+    return result;
+}
+
+static PyObject *check_jacobian(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    PyObject *x = NULL;
+    PyObject *options = NULL;
+    session s = {0};
+    if (!PyArg_ParseTuple(arguments, "OOO!OO!", &s.function, &x, &PyTuple_Type, &s.arguments,
+                          &s.jacobian, &PyDict_Type, &options)) {
+        return NULL;
+    }
+    s.product = s.jacobian = unless_none(s.jacobian);
+    PyObject *result = NULL;
+    const bool is_open = session_open(&s, x);
+    newton_settings settings = {.problem.n = s.n};
+    if (is_open && read_newton_options(options, &settings)) {
+        connect_callbacks(&s, &settings, (callbacks_given){.jacobian = s.jacobian != NULL});
+        n3p_jacobian_check check;
+        session_leave_python(&s);
+        n3p_check_jacobian(&settings.problem, PyArray_DATA(s.x), &settings.options, &check);
+        session_enter_python(&s);
+        if (!s.has_raised && was_accepted(check.status, check.message)) {
+            result = check_fields(&check);
+        }
+    }
+    session_close(&s);
     return result;
 }
 
@@ -187,5 +214,6 @@ static PyObject *anderson(PyObject *Py_UNUSED(module), PyObject *arguments)
 
 PyMethodDef nonlinear_functions[] = {{"create_solver", create_solver, METH_VARARGS, NULL},
                                      {"run_solver", run_solver, METH_VARARGS, NULL},
+                                     {"check_jacobian", check_jacobian, METH_VARARGS, NULL},
                                      {"anderson", anderson, METH_VARARGS, NULL},
                                      {NULL, NULL, 0, NULL}};

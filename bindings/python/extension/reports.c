@@ -105,6 +105,21 @@ PyObject *linear_report_fields(const n3p_linear_report *report)
     return dict;
 }
 
+PyObject *check_fields(const n3p_jacobian_check *report)
+{
+    PyObject *dict = PyDict_New();
+    PUT_COUNT(status);
+    PUT_TEXT(message, report->message);
+    PUT_COUNT(row);
+    PUT_COUNT(column);
+    PUT_REAL(given);
+    PUT_REAL(estimated);
+    PUT_COUNT(wrong_entries);
+    PUT_COUNT(missed_entries);
+    PUT("transposed", PyBool_FromLong(report->transposed));
+    return dict;
+}
+
 bool was_accepted(n3p_status status, const char *message)
 {
     if (status == N3P_OK || status > N3P_OUT_OF_MEMORY) {

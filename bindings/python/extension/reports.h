@@ -6,6 +6,7 @@
 
 PyObject *report_fields(const n3p_report *report);
 PyObject *linear_report_fields(const n3p_linear_report *report);
+PyObject *check_fields(const n3p_jacobian_check *report);
 
 /* False, with an exception set, if the status blames the caller's input or a lack of memory. Any
  * other failure is an outcome of the mathematics, which the package reports in its own way. */

@@ -38,6 +38,14 @@ def run_solver(
     pause: type[BaseException],
     /,
 ) -> tuple[Array | None, Array | None, int, _Fields]: ...
+def check_jacobian(
+    function: _Function,
+    x: object,
+    args: tuple[object, ...],
+    jacobian: _Function | None,
+    options: Mapping[str, object],
+    /,
+) -> _Fields: ...
 def anderson(
     function: _Function,
     x0: object,

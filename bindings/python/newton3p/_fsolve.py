@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._options import Array
-from ._results import Status
+from ._results import Status, in_our_words
 
 FullOutput = tuple[Array, dict[str, Any], int, str]
 
@@ -35,7 +35,7 @@ def _explain(status: Status, message: str, maxfev: int) -> tuple[int, str]:
         return 0, "x0 is empty."
     if status == Status.INVALID_OPTION:
         return 0, message
-    return 5, message
+    return 5, in_our_words(message)
 
 
 @overload

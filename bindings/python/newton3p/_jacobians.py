@@ -1,6 +1,7 @@
 """Between what the user's `jac` returns and what the library asks for."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,7 +32,10 @@ class Paired:
 
     def residual(self, x: Array, *args: object) -> object:
         point = x.copy()
-        f, self._jacobian = self._function(x, *args)
+        pair = self._function(x, *args)
+        if not isinstance(pair, tuple | list) or len(pair) != 2:
+            raise TypeError("With jac=True, fun must return the pair (F, Jacobian).")
+        f, self._jacobian = pair
         self._x = point
         return f
 
@@ -49,7 +53,6 @@ class Jacobian:
         self._args = args
         self._value: Any = None
         self.x: Array | None = None
-        self.pattern: Pattern | None = None
 
     def at(self, x: Array, *_args: object) -> Any:
         if self.x is None or not np.array_equal(x, self.x):
@@ -64,14 +67,13 @@ class Jacobian:
         self._value = self.x = None  # The library takes a copy, and needs room for its factors.
         return value.toarray() if is_sparse(value) else value
 
-    def values(self, x: Array, *_args: object) -> Array:
-        assert self.pattern is not None
+    def values(self, pattern: Pattern, x: Array, *_args: object) -> Array:
         value = self.at(x)
         if not is_sparse(value):
             raise TypeError("jac returned a sparse matrix at first, and must always do so.")
-        values = self.pattern.values(value, "The Jacobian")
+        values = pattern.values(value, "The Jacobian")
         if values is None:
-            self.pattern.include(value, "The Jacobian")
+            pattern.include(value, "The Jacobian")
             raise PatternGrew
         return values
 
@@ -79,8 +81,10 @@ class Jacobian:
         value = self.at(x)
         return value.matvec(v.ravel()) if hasattr(value, "matvec") else value @ v.ravel()
 
-    def callback(self, kind: str) -> Function:
-        return self.dense if kind == "dense" else self.values if kind == "sparse" else self.product
+    def callback(self, kind: str, pattern: Pattern | None) -> Function:
+        if pattern:
+            return partial(self.values, pattern)
+        return self.dense if kind == "dense" else self.product
 
 
 def as_function(preconditioner: Any) -> Function | None:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._jacobians import Function, Jacobian, Paired, PatternGrew, as_function, kind_of
 from ._options import AndersonOptions, Array, NewtonOptions, SparseMatrix, check_names, resolve
-from ._results import Report, Result, result_of
+from ._results import JacobianCheck, Report, Result, result_of
 from ._sparse import Pattern
 
 _SUMMED = (
@@ -153,10 +153,11 @@ class Solver:
                 self._pattern.include(jacobian.at(x), "The Jacobian")
         self._options = options
 
+    def _with_pattern(self) -> dict[str, Any]:
+        return self._options | {"pattern": self._pattern and self._pattern.for_library()}
+
     def _create(self, n: int, changes: dict[str, Any]) -> object:
-        options = self._options | changes
-        if self._pattern:
-            options["pattern"] = self._pattern.for_library()
+        options = self._with_pattern() | changes
         return _core.create_solver(
             n, options, bool(self._jac), self._preconditioner is not None, self._setup is not None
         )
@@ -171,23 +172,28 @@ class Solver:
             "atol": atol + (rtol and rtol * done["initial_residual_norm"]),
         }
 
-    def _solve(self, x0: Array, args: tuple[object, ...]) -> Result:
-        fun, jacobian = self._fun, None
+    def _functions(self, args: tuple[object, ...]) -> tuple[Function, Jacobian | None]:
         if self._jac is True:
-            paired = Paired(fun)
-            fun, jacobian = paired.residual, Jacobian(paired.jacobian, args)
-        elif self._jac:
-            jacobian = Jacobian(self._jac, args)
+            paired = Paired(self._fun)
+            return paired.residual, Jacobian(paired.jacobian, args)
+        return self._fun, Jacobian(self._jac, args) if self._jac else None
+
+    def _check(self, x: Array, args: tuple[object, ...]) -> JacobianCheck:
+        fun, jacobian = self._functions(args)
+        self._prepare(x, jacobian)
+        jac = jacobian.callback(self._options["jacobian_kind"], self._pattern) if jacobian else None
+        return JacobianCheck(**_core.check_jacobian(fun, x, args, jac, self._with_pattern()))
+
+    def _solve(self, x0: Array, args: tuple[object, ...]) -> Result:
+        fun, jacobian = self._functions(args)
         if x0.shape != self._shape:
             self._handle = self._shape = None
             self._prepare(x0, jacobian)
-        if jacobian:
-            jacobian.pattern = self._pattern
         n = x0.size
         handle = self._handle or self._create(n, {})
         callbacks = (
             fun,
-            jacobian.callback(self._options["jacobian_kind"]) if jacobian else None,
+            jacobian.callback(self._options["jacobian_kind"], self._pattern) if jacobian else None,
             self._preconditioner,
             self._setup,
             self._callback,
@@ -283,6 +289,31 @@ def steady_state(fun: Function, x0: ArrayLike, args: object = (), **arguments: A
     array([1.])
     """
     return root(fun, x0, args, globalization="pseudo-transient", **arguments)
+
+
+def check_jacobian(
+    fun: Function,
+    x: ArrayLike,
+    args: object = (),
+    jac: Function | bool | None = None,
+    bounds: object = None,
+    jac_sparsity: ArrayLike | SparseMatrix | None = None,
+    *,
+    band: tuple[int, int] | None = None,
+    typical_x: ArrayLike | None = None,
+) -> JacobianCheck:
+    """Compare jac, jac_sparsity or band with differences of fun at x.
+
+    The arguments are those of root(). Choose an x with no special structure.
+
+    >>> check = check_jacobian(lambda x: x**2, [1, 3], jac=lambda x: [[2, 0], [0, 5]])
+    >>> bool(check), check.row, check.column, round(check.estimated)
+    (False, 1, 1, 6)
+    """
+    if not jac and jac_sparsity is None and band is None:
+        raise TypeError("There is nothing to check: give jac, jac_sparsity or band.")
+    solver = Solver(fun, jac, bounds, jac_sparsity, band=band, typical_x=typical_x)
+    return solver._check(_start(x), _as_tuple(args))
 
 
 def anderson(

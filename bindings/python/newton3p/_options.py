@@ -3,6 +3,7 @@
 None, or leaving an option out, means its default.
 """
 
+import math
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 import numpy as np
@@ -79,7 +80,7 @@ class AndersonOptions(_IterationOptions, total=False):
 
 def _one_each(values: object, shape: tuple[int, ...], name: str) -> Array:
     array = _core.as_real(values, name)
-    if array.size != np.prod(shape):
+    if array.size != math.prod(shape):
         try:
             array = np.broadcast_to(array, shape)
         except ValueError:
@@ -87,13 +88,15 @@ def _one_each(values: object, shape: tuple[int, ...], name: str) -> Array:
     return np.array(array, dtype=np.float64, order="C").reshape(shape)
 
 
-def _limits(bounds: Any) -> tuple[object, object]:
+def _limits(bounds: Any, n: int) -> tuple[object, object]:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return bounds.lb, bounds.ub
     try:
         lower, upper = bounds
     except (TypeError, ValueError):
         raise ValueError("bounds must be (lower, upper) or a scipy.optimize.Bounds.") from None
+    if n == 2 and isinstance(bounds, list) and all(isinstance(side, tuple) for side in bounds):
+        raise ValueError("bounds must be the tuple (lower, upper), not a pair for each unknown.")
     return lower, upper
 
 
@@ -103,7 +106,7 @@ def resolve(
     """The options as the extension takes them, with a private copy of each vector."""
     resolved = {"tolerance": tol, **options}
     if bounds is not None:
-        resolved["lower"], resolved["upper"] = _limits(bounds)
+        resolved["lower"], resolved["upper"] = _limits(bounds, math.prod(shape))
     if isinstance(resolved.get("linear"), dict):
         resolved["linear"] = dict(resolved["linear"])  # The solver borrows the kernel's name.
     for name in ("lower", "upper", "typical_x", "typical_f", "mass"):

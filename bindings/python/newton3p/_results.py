@@ -44,6 +44,11 @@ class Status(IntEnum):
     JACOBIAN_MISMATCH = 50
 
 
+def in_our_words(message: str) -> str:
+    """The library's message, naming the package's function in place of the C one."""
+    return message.replace("n3p_check_jacobian", "newton3p.check_jacobian")
+
+
 @dataclass(slots=True)
 class Report:
     """What a nonlinear solve did: the fields of n3p_report. Norms are 2-norms."""
@@ -80,6 +85,7 @@ class Report:
 
     def __post_init__(self) -> None:
         self.status = Status(self.status)
+        self.message = in_our_words(self.message)
 
     def __str__(self) -> str:
         return (
@@ -144,6 +150,27 @@ def result_of(x: Array, f: Array, calls: int, report: Report) -> Result:
         njev=report.jacobian_evaluations,
         report=report,
     )
+
+
+@dataclass(slots=True)
+class JacobianCheck:
+    """The entry that agrees worst with differences. The check is true if the Jacobian passed."""
+
+    status: Status
+    message: str
+    row: int
+    column: int
+    given: float
+    estimated: float
+    wrong_entries: int
+    missed_entries: int  # those that a band or a pattern leaves out
+    transposed: bool  # the Jacobian is wrong, and its transpose is right
+
+    def __post_init__(self) -> None:
+        self.status = Status(self.status)
+
+    def __bool__(self) -> bool:
+        return self.status == Status.OK
 
 
 class Stage(NamedTuple):
