@@ -12,8 +12,8 @@
 
 extern char **environ;
 
-/* A slower solve is timed once. */
-static const double seconds_worth_repeating = 2;
+/* A faster solve is timed again, once its libraries are loaded and their threads started. */
+static const double seconds_worth_warming = 0.5;
 /* newton3p stops on an estimate of its error, so it is wrong only beyond this. */
 static const double wrong_error = 10 * ACCURACY;
 
@@ -139,18 +139,16 @@ static bool check(void *context, char *note)
 void complete_job(bool (*solve)(attempt *run))
 {
     const contender solver = {current.task.solver, &current.run, prepare, solve_once, check, true};
-    timing best = {.seconds = NAN};
     const double memory_before = peak_memory();
-    double memory = NAN;
+    timing best;
     current.solve = solve;
     settings.rounds = 1;
-    for (size_t round = 0; round < current.task.rounds; round++) {
-        timing turn;
-        measure(&solver, 1, &turn);
-        memory = round == 0 ? peak_memory() : memory;
-        best = turn.seconds >= best.seconds ? best : turn;
-        if (turn.wrong || turn.seconds > seconds_worth_repeating)
-            break;
+    measure(&solver, 1, &best);
+    const double memory = peak_memory();
+    if (best.seconds < seconds_worth_warming) {
+        timing warm;
+        measure(&solver, 1, &warm);
+        best = warm.seconds >= best.seconds ? best : warm;
     }
     job_outcome *outcome = &current.run.outcome;
     outcome->time = best;

@@ -15,7 +15,7 @@
 typedef struct {
     workload_spec work;
     char solver[NOTE_SIZE]; /* its name, then its settings: see solvers.h */
-    size_t rounds, time_limit;
+    size_t time_limit;
 } job;
 
 typedef struct {

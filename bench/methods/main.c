@@ -46,7 +46,7 @@ int main(int argc, char **argv)
         {"--size", "N", "n, or a mesh's side, in place of the section's", .count = &chosen.size},
         {"--try", "LIST", "other solvers, as in 'newton3p; kinsol gmres basis=30 eta=0.1'",
          .text = &chosen.tried},
-        {"--rounds", "N", "turns for each solver that takes under 2 s (default 3)",
+        {"--rounds", "N", "turns for each solver that takes under 5 s (default 3)",
          .count = &chosen.rounds},
         {"--time-limit", "S", "seconds for one solve (default 120)", .count = &chosen.time_limit},
         {0}};

@@ -12,6 +12,9 @@
 #include <stdio.h>
 #include <string.h>
 
+/* A slower solve is timed once. */
+static const double seconds_worth_repeating = 5;
+
 /* The outcomes on one workload, by entrant. Those that sat out have no time. */
 typedef struct {
     size_t n;
@@ -81,19 +84,33 @@ static bool run_workload(workload_spec spec, const entrant *entrants, const choi
     print_heading(&work, root);
     free_workload(&work);
 
+    for (size_t k = 0; entrants[k].label; k++)
+        found->outcomes[k].time.seconds = NAN;
+    /* The solvers take turns, so that a drift in the machine's speed touches them all. */
+    for (size_t round = 0; round < chosen->rounds; round++) {
+        for (size_t k = 0; entrants[k].label; k++) {
+            job_outcome *best = &found->outcomes[k];
+            if (round == 0 ? !takes_part(&entrants[k], &spec, chosen)
+                           : !(best->time.seconds < seconds_worth_repeating))
+                continue;
+            job task = {.work = spec, .time_limit = chosen->time_limit};
+            snprintf(task.solver, sizeof task.solver, "%s", entrants[k].solver);
+            const job_outcome turn =
+                run_job(program_for(task.solver, chosen->program), &task, root, found->n);
+            if (!(turn.time.seconds >= best->time.seconds))
+                *best = turn;
+        }
+    }
+
     bool right = true;
     const job_outcome *first = NULL;
     for (size_t k = 0; entrants[k].label; k++) {
-        job_outcome *outcome = &found->outcomes[k];
-        outcome->time.seconds = NAN;
-        if (!takes_part(&entrants[k], &spec, chosen))
-            continue;
-        job task = {.work = spec, .rounds = chosen->rounds, .time_limit = chosen->time_limit};
-        snprintf(task.solver, sizeof task.solver, "%s", entrants[k].solver);
-        *outcome = run_job(program_for(task.solver, chosen->program), &task, root, found->n);
-        first = first ? first : outcome;
-        print_row(entrants[k].label, outcome, first->time.seconds);
-        right &= !outcome->time.wrong || !has_word(task.solver, "newton3p");
+        const job_outcome *outcome = &found->outcomes[k];
+        if (takes_part(&entrants[k], &spec, chosen)) {
+            first = first ? first : outcome;
+            print_row(entrants[k].label, outcome, first->time.seconds);
+            right &= !outcome->time.wrong || !has_word(entrants[k].solver, "newton3p");
+        }
     }
     n3p_free(root);
     return right;
