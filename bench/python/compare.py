@@ -238,7 +238,7 @@ def bratu_on(side: int, rounds: int) -> None:
 
 
 def bratu(size: int | None, rounds: int) -> None:
-    for side in [size] if size else [100, 300]:
+    for side in [size] if size else [100, 200]:
         bratu_on(side, rounds)
 
 

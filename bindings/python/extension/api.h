@@ -5,6 +5,8 @@
 #define PY_SSIZE_T_CLEAN
 #include <Python.h>
 
+/* Left to itself, the NumPy that builds the extension would choose the oldest that can load it. */
+#define NPY_TARGET_VERSION NPY_1_23_API_VERSION
 #define NPY_NO_DEPRECATED_API NPY_1_23_API_VERSION
 #define PY_ARRAY_UNIQUE_SYMBOL n3p_numpy_api
 #ifndef N3P_IMPORTS_NUMPY
