@@ -46,6 +46,31 @@ void n3p_sizes_copy(n3p_sizes *to, const n3p_sizes *from)
     to->trends = from->trends;
 }
 
+/* In the tail of a distribution or a boundary layer, x passes through every magnitude on its way to
+ * underflow, as no choice of units makes it. It is followed only as far as a sum would notice. */
+static void look_for_tail(n3p_sizes *sizes, const double *x)
+{
+    enum { BANDS = 5, ALL = (1 << BANDS) - 1 };
+    const size_t n = sizes->call->n;
+    if (n < 2 * BANDS || sizes->call->options.typical_x || sizes->trends.least > 0) {
+        return;
+    }
+    const double top = n3p_vector_max_norm(n, x, NULL);
+    unsigned seen = 0;
+    for (size_t j = 0; j < n; j++) {
+        double edge = 1e-8 * top;
+        for (unsigned band = 0; band < BANDS && fabs(x[j]) < edge; band++) {
+            edge *= 1e-8;
+            seen |= fabs(x[j]) >= edge && x[j] != 0 ? 1U << band : 0;
+        }
+    }
+    sizes->trends.least = seen == ALL ? DBL_EPSILON * top : 0;
+    for (size_t j = 0; seen == ALL && j < n; j++) {
+        sizes->x_peak[j] = larger(sizes->x_peak[j], 1e-6 * top);
+        sizes->x[j] = larger(x[j] == 0 ? 0 : sizes->x[j], sizes->trends.least);
+    }
+}
+
 static void size_by_start(n3p_sizes *sizes, const double *x)
 {
     const double *typical = sizes->call->options.typical_x;
@@ -61,6 +86,7 @@ void n3p_sizes_start(n3p_sizes *sizes, const double *x)
     size_by_start(sizes, x);
     n3p_vector_fill(sizes->call->n, sizes->weights, 1);
     sizes->trends = (n3p_size_trends){.are_weighed = false};
+    look_for_tail(sizes, x);
 }
 
 void n3p_sizes_restart(n3p_sizes *sizes, const double *x, const double *best, bool plain_weights)
@@ -104,6 +130,7 @@ double n3p_sizes_follow(n3p_sizes *sizes, const n3p_passage *passage, double *ch
     const n3p_call *call = sizes->call;
     const double *typical = call->options.typical_x;
     const double shrink = smaller(1, larger(fastest_shrink, passage->contraction));
+    const double least = larger(sizes->trends.least, DBL_MIN);
     double length = 0;
     double travel = 0;
     bool outward = false;
@@ -120,12 +147,12 @@ double n3p_sizes_follow(n3p_sizes *sizes, const n3p_passage *passage, double *ch
         sizes->x_peak[j] = larger(fabs(x), sizes->x_peak[j]);
         const double room =
             passage->keeps_off_bounds ? room_at_bounds(&call->problem, j, x) : INFINITY;
-        sizes->x[j] = larger(larger(fabs(x), smaller(shrink * old_size, room)),
-                             typical ? typical[j] : DBL_MIN);
+        sizes->x[j] =
+            larger(larger(fabs(x), smaller(shrink * old_size, room)), typical ? typical[j] : least);
         if (moved > travel * smaller(old_size, sizes->x[j])) {
             travel = moved / smaller(old_size, sizes->x[j]);
         }
-        lag |= lags(sizes->x[j], x, moved);
+        lag |= lags(sizes->x[j], x, moved) && sizes->x[j] > least;
     }
     n3p_size_trends *trends = &sizes->trends;
     const int drift = length < 1e-4 ? 0 : trends->drift + (outward ? 1 : -2);
@@ -133,6 +160,9 @@ double n3p_sizes_follow(n3p_sizes *sizes, const n3p_passage *passage, double *ch
     trends->have_fled |= n3p_is_running_away(sizes);
     trends->travel += travel;
     trends->lag = lag && !typical;
+    if (trends->lag) {
+        look_for_tail(sizes, passage->to);
+    }
     return length;
 }
 
@@ -179,6 +209,7 @@ static bool size_vanishing_starts(n3p_sizes *sizes, const n3p_magnitudes *J)
             influence > 0 ? smaller(1 / influence, start > 0 ? 1 : largest_guess) : 1;
         if (start < negligible_start * size) {
             sizes->x[j] = larger(size, DBL_MIN);
+            sizes->trends.negligible = larger(sizes->trends.negligible, start);
         }
     }
     return weights != NULL;
@@ -211,7 +242,8 @@ static const double *least_sizes(const n3p_sizes *sizes, const double *x_size,
 
 static bool started_as_good_as_zero(const n3p_sizes *sizes, size_t j, double top)
 {
-    return sizes->x_peak[j] < 1e3 * DBL_EPSILON * top;
+    return sizes->x_peak[j] <= larger(1e3 * DBL_EPSILON * top, sizes->trends.negligible) ||
+           sizes->x[j] <= 1e-6 * top * (sizes->trends.least > 0);
 }
 
 bool n3p_sizes_have_tails(const n3p_sizes *sizes)
@@ -255,7 +287,8 @@ static void size_traces(n3p_sizes *sizes, const n3p_point *at, const double *cha
     }
     for (size_t j = 0; j < n; j++) {
         const double recent = larger(fabs(at->x[j]), fabs(change[j]));
-        const double least = DBL_EPSILON * smaller(sizes->x_peak[j], largest);
+        const double least =
+            larger(DBL_EPSILON * smaller(sizes->x_peak[j], largest), sizes->trends.least);
         tight[j] = lags(sizes->x[j], at->x[j], change[j]) ? larger(10 * recent, least) : INFINITY;
         tight[j] = smaller(tight[j], sizes->x[j]);
     }
@@ -269,6 +302,26 @@ static void size_traces(n3p_sizes *sizes, const n3p_point *at, const double *cha
             sizes->x[j] = smaller(sizes->x[j], larger(tight[j], scale));
         }
     }
+}
+
+/* Raises each size that no equation would notice, such as that of an unknown that has stayed at 0
+ * while its neighbours grew. Returns whether there was any. */
+static bool size_unnoticed(n3p_sizes *sizes, const n3p_magnitudes *J)
+{
+    const double top = n3p_vector_max_norm(sizes->call->n, sizes->x, NULL);
+    const double *weights = NULL;
+    bool any = false;
+    for (size_t j = 0; j < sizes->call->n; j++) {
+        if (sizes->x[j] < negligible_start * top) {
+            weights = weights ? weights : per_size(sizes, J);
+            const double influence = J->influence(J->context, j, weights);
+            if (influence > 0 && widest_lag * sizes->x[j] * influence < 1) {
+                sizes->x[j] = smaller(0.1 / influence, top);
+                any = true;
+            }
+        }
+    }
+    return any;
 }
 
 /* Estimated sizes scatter, and weights that did so too would only hinder a Krylov method. So the
@@ -306,6 +359,9 @@ void n3p_sizes_weigh(n3p_sizes *sizes, const n3p_point *at, const double *change
     }
     if (trends->are_weighed || options->typical_x || !J->influence) {
         measure_equations(sizes, at, sizes->x, J);
+        if (J->influence && !options->typical_x && size_unnoticed(sizes, J)) {
+            measure_equations(sizes, at, sizes->x, J);
+        }
     } else {
         measure_equations(sizes, at, sizes->x_peak, J);
         if (size_vanishing_starts(sizes, J)) {

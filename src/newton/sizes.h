@@ -10,10 +10,12 @@
 typedef struct {
     bool are_weighed;
     bool have_plain_weights;
-    bool lag;       /* some unknown has fallen far below its size */
-    double travel;  /* the relative changes in x, summed since the equations were weighed */
-    int drift;      /* rises with each step that carries x outward as fast as the last */
-    bool have_fled; /* the drift was high at some point */
+    bool lag;          /* some unknown has fallen far below its size */
+    double travel;     /* the relative changes in x, summed since the equations were weighed */
+    int drift;         /* rises with each step that carries x outward as fast as the last */
+    bool have_fled;    /* the drift was high at some point */
+    double least;      /* size, once x has shown a tail; or 0 */
+    double negligible; /* the largest start that said nothing of its size */
 } n3p_size_trends;
 
 typedef struct {

@@ -337,13 +337,12 @@ static void each_globalization_works_where_full_steps_do_not(void **state)
     (void)state;
     static const n3p_globalization strategies[] = {
         N3P_GLOBALIZATION_AUTO, N3P_GLOBALIZATION_TRUST_REGION, N3P_GLOBALIZATION_PSEUDO_TRANSIENT};
-    trial t = trial_of(square(11));
+    trial t = trial_of(square(13));
     t.saturates = true;
     t.options = (n3p_options){.globalization = N3P_GLOBALIZATION_NONE, .max_iterations = 100};
     EXPECT(&t, solve(&t, COLUMN_VALUES) != N3P_OK);
     for (size_t k = 0; k < COUNT_OF(strategies); k++) {
         t.options.globalization = strategies[k];
-        t.options.jacobian_reuse = k == 2 ? N3P_REUSE_NEVER : N3P_REUSE_AUTO;
         expect_root(&t, DENSE);
         const size_t dense_steps = t.report.iterations;
         for (way how = 0; how <= FOUND; how++) {
@@ -603,8 +602,7 @@ static void any_allocation_may_fail(void **state)
     (void)state;
     static const way ways[] = {BAND_VALUES, ROW_VALUES, COLUMNS, FOUND, ALONE};
     for (size_t w = 0; w < COUNT_OF(ways); w++) {
-        trial t = with_late_couplings(ways[w] < FOUND ? square(15) : graph_band(400, 1, 1),
-                                      ways[w] == FOUND ? 0 : 9, w);
+        trial t = with_late_couplings(ways[w] < FOUND ? square(15) : graph_band(400, 1, 1), 9, w);
         const n3p_problem problem = describe(&t, ways[w]);
         const size_t live = allocations_live();
         const size_t before = allocations_made();

@@ -4,7 +4,7 @@
 
 #include <newton3p/newton.h>
 
-enum { MAX_N = 2000, MOST_STEPS = 12 };
+enum { MAX_N = 1999, MOST_STEPS = 12 };
 
 typedef struct {
     size_t width, height;
@@ -64,7 +64,7 @@ static void expect_newtons_pace(double (*source)(double, double), size_t width, 
 
 static void try_meshes(double (*source)(double, double))
 {
-    expect_newtons_pace(source, 2000, 1, N3P_JACOBIAN_AUTO);
+    expect_newtons_pace(source, 1999, 1, N3P_JACOBIAN_AUTO);
     expect_newtons_pace(source, 41, 41, N3P_JACOBIAN_AUTO);
     for (int kind = N3P_JACOBIAN_AUTO; kind <= N3P_JACOBIAN_MATRIX_FREE; kind++) {
         if (kind != N3P_JACOBIAN_BANDED) {

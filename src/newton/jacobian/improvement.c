@@ -267,6 +267,15 @@ void n3p_jacobian_take_blame(n3p_jacobian *J, const n3p_step *step, n3p_status s
         }
         return;
     }
+    if (J->stored.entries.layout != N3P_JACOBIAN_DENSE && !J->choice.is_ours && n3p_is_fresh(J) &&
+        J->stored.status == N3P_OK && !J->stored.entries.shifted &&
+        n3p_pattern_misses_something(J)) {
+        n3p_conclude(J->call, status,
+                     "||F|| stopped falling at %.3g, where F disagrees with its %s Jacobian. Run "
+                     "n3p_check_jacobian() to see if entries are missing or wrong; if not, F has a "
+                     "kink here.",
+                     J->walk->best_norm, n3p_jacobian_kind_name(J->call->form.kind));
+    }
     const bool is_coarse = n3p_uses_differences(J) || J->stored.entries.precision == N3P_SINGLE;
     /* At a minimum of ||F|| even the true Jacobian is singular, but the terms do not balance. */
     if (is_coarse && J->stored.is_doubted && step->status == N3P_OK &&

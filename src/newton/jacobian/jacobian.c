@@ -227,6 +227,10 @@ void n3p_jacobian_give_up(n3p_jacobian *J, const n3p_step *step)
                      "The %s callback wrote a NaN or an infinity. Check its formula, or start "
                      "where F is differentiable.",
                      callback);
+    } else if (status == N3P_NOT_SYMMETRIC && J->call->report->iterations > 0) {
+        /* It is too late for a refusal. */
+        n3p_conclude(J->call, N3P_NOT_POSITIVE_DEFINITE, "The Jacobian is no longer symmetric. %s",
+                     n3p_linear_last_error());
     } else if (is_stored && status != N3P_OUTSIDE_DOMAIN && status != N3P_RESIDUAL_NOT_FINITE) {
         n3p_conclude(J->call, status, "The Jacobian could not be factored. %s",
                      status == N3P_OUT_OF_MEMORY ? "There is not enough memory."

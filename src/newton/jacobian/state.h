@@ -139,6 +139,9 @@ bool n3p_stored_fits_memory(const n3p_jacobian *J);
 /* An F that cannot be surveyed counts as dense. */
 void n3p_survey_f(n3p_jacobian *J, n3p_survey *survey);
 
+/* Holds new entries against one difference in a patternless direction, row by row. */
+bool n3p_pattern_misses_something(n3p_jacobian *J);
+
 /* Checks new entries on a found pattern. Returns whether it has grown, and needs them again. */
 bool n3p_widen_pattern(n3p_jacobian *J, n3p_status *status);
 

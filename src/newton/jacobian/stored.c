@@ -58,10 +58,17 @@ static bool last_one_serves(n3p_jacobian *J)
         return false;
     }
     if (n3p_is_kept_on(J)) {
+        /* Pseudo-transient steps have no merit to tell when products have misled them. */
+        if (J->stored.entries.shifted && last->contraction > 1 && last->length > 0.3) {
+            return false;
+        }
         const bool is_on_course = last->kind == N3P_MOVE_NEWTON || last->kind == N3P_MOVE_DAMPED ||
                                   J->call->report->iterations == 0;
-        /* After a steep climb J is another matrix, and products would only seem to converge. */
-        return is_on_course && last->contraction < 10 && J->reuse.rent < n3p_price_of_jacobian(J);
+        /* After a steep climb, or a plunge towards a bound where F has no value, J is another
+         * matrix, and products would only seem to converge. */
+        const bool has_plunged = J->walk->keeps_off_bounds && last->correction > 10;
+        return is_on_course && last->contraction < 10 && !has_plunged &&
+               J->reuse.rent < n3p_price_of_jacobian(J);
     }
     if (last->kind != N3P_MOVE_NEWTON || J->stored.entries.shifted) {
         return false;
@@ -187,7 +194,11 @@ static void update(n3p_jacobian *J)
     }
     const bool is_second_try = age(J) == 0;
     stored->status = evaluate(J);
-    if (stored->status == N3P_OUT_OF_MEMORY && n3p_give_back(J)) {
+    if (stored->status == N3P_OUT_OF_MEMORY) {
+        if (!n3p_give_back(J)) {
+            n3p_conclude(J->call, N3P_OUT_OF_MEMORY,
+                         "There is not enough memory for a wider pattern and its factors.");
+        }
         return;
     }
     stored->evaluated_at = J->walk->visits;

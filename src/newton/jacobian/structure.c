@@ -200,8 +200,7 @@ n3p_status n3p_shape_as_found(n3p_jacobian *J, const n3p_survey *survey)
 
 /* ---- Couplings that appear late ---- */
 
-/* Holds new entries against one difference in a patternless direction, row by row. */
-static bool pattern_misses_something(n3p_jacobian *J)
+bool n3p_pattern_misses_something(n3p_jacobian *J)
 {
     const n3p_walk *walk = J->walk;
     const size_t n = walk->n;
@@ -236,7 +235,7 @@ bool n3p_widen_pattern(n3p_jacobian *J, n3p_status *status)
         stored->checks_to_skip--;
         return false;
     }
-    if (!pattern_misses_something(J)) {
+    if (!n3p_pattern_misses_something(J)) {
         return false;
     }
     n3p_sparsity found;

@@ -201,6 +201,18 @@ static bool return_to_best(n3p_attempts *a)
     return true;
 }
 
+bool n3p_try_unweighted(n3p_attempts *a)
+{
+    n3p_walk *walk = a->walk;
+    if (a->manner == N3P_LAST_ATTEMPT || walk->n == 1 || walk->call->options.typical_f) {
+        return false;
+    }
+    n3p_walk_return_to_start(walk);
+    go_on_in(a, N3P_LAST_ATTEMPT);
+    n3p_sizes_restart(&walk->sizes, walk->current.x, NULL, true);
+    return true;
+}
+
 bool n3p_try_again(n3p_attempts *a)
 {
     n3p_walk *walk = a->walk;

@@ -46,4 +46,7 @@ n3p_special n3p_step_in_manner(n3p_attempts *a, const double *step, double contr
 /* Begins the next attempt, or returns false if there is none. */
 bool n3p_try_again(n3p_attempts *a);
 
+/* For a strategy on its own, the only second attempt: from the start, on ||F|| itself. */
+bool n3p_try_unweighted(n3p_attempts *a);
+
 #endif

@@ -40,7 +40,7 @@ static void begin_attempt(n3p_stepper *g)
 
 void n3p_stepper_start(n3p_stepper *g)
 {
-    g->had_step = false;
+    g->had_step = g->has_leapt = false;
     n3p_attempts_start(&g->attempts);
     n3p_transient_start(&g->transient);
     begin_attempt(g);
@@ -70,7 +70,10 @@ static bool complain(n3p_stepper *g, n3p_complaint complaint)
 
 static bool try_again(n3p_stepper *g)
 {
-    if (strategy(g) != N3P_GLOBALIZATION_AUTO || !n3p_try_again(&g->attempts)) {
+    const bool is_alone = strategy(g) == N3P_GLOBALIZATION_LINE_SEARCH ||
+                          strategy(g) == N3P_GLOBALIZATION_TRUST_REGION;
+    if (is_alone ? !n3p_try_unweighted(&g->attempts)
+                 : strategy(g) != N3P_GLOBALIZATION_AUTO || !n3p_try_again(&g->attempts)) {
         return false;
     }
     begin_attempt(g);
@@ -201,7 +204,8 @@ static bool follow_newton_step(n3p_stepper *g, double contraction)
     const bool is_wall = !is_leap && strategy(g) == N3P_GLOBALIZATION_AUTO &&
                          (isinf(contraction) ? walk->trial.status == N3P_RESIDUAL_NOT_FINITE
                                              : n3p_is_a_wall(walk, s, &sample, &g->probe));
-    if (!is_leap && !is_wall && contraction >= 1 && may_climb(g) &&
+    g->has_leapt |= is_leap;
+    if (!g->has_leapt && !is_wall && contraction >= 1 && may_climb(g) &&
         n3p_watchdog_begin(&g->watchdog, s, contraction)) {
         return true;
     }

@@ -15,7 +15,8 @@ typedef struct {
     n3p_judge *judge;
     n3p_step *step;
     bool had_step;
-    int retreats; /* in a row */
+    bool has_leapt; /* F is bounded or periodic, so steps uphill would only wander */
+    int retreats;   /* in a row */
     n3p_point probe;
     double *work;
     n3p_transient transient;

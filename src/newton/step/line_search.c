@@ -130,19 +130,25 @@ bool n3p_is_a_leap_in_the_dark(n3p_walk *walk, const double *step, n3p_sample_of
 {
     const double whole = sample->contraction;
     const double long_step = whole < 1 ? 4 : 1;
-    const double length = whole > 0.1 && isfinite(whole) ? n3p_length(walk, step) : 0;
+    const double length = whole > 1e-3 && isfinite(whole) ? n3p_length(walk, step) : 0;
     if (length < long_step || walk->trial.clipped) {
         return false;
     }
-    const double part = smaller(1.0 / 3, 1 / sqrt(length));
+    const double part = smaller(0.25, 1 / sqrt(length));
     const double contraction = n3p_look(walk, probe, part, step);
     if (isinf(contraction) ||
         n3p_merit(&walk->sizes, deviation(walk, probe->f, part, probe->x)) <=
-            part * (2 * whole + 0.5) * n3p_merit(&walk->sizes, walk->current.f)) {
+            part * (1.25 * whole + 0.1) * n3p_merit(&walk->sizes, walk->current.f)) {
         return false;
     }
-    n3p_place(walk, probe, part, step);
-    n3p_adopt_as_trial(walk, probe);
-    *sample = (n3p_sample_of_step){part, contraction};
+    /* That part may be a leap too. */
+    const double safe_part = smaller(part, 1 / length);
+    *sample = (n3p_sample_of_step){safe_part, contraction};
+    if (safe_part < part) {
+        sample->contraction = n3p_try(walk, safe_part, step);
+    } else {
+        n3p_place(walk, probe, part, step);
+        n3p_adopt_as_trial(walk, probe);
+    }
     return true;
 }

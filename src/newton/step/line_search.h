@@ -18,7 +18,7 @@ bool n3p_line_search(n3p_walk *walk, const double *step, n3p_sample_of_step firs
 bool n3p_follow_path(n3p_walk *walk, const double *step, double *part, double *work);
 
 /* Whether the whole step, at the trial point, is a long one that owes its value to luck. If so,
- * the trial point moves to the part that showed it, and *sample describes that. */
+ * the trial point moves to a part that is not, and *sample describes that. */
 bool n3p_is_a_leap_in_the_dark(n3p_walk *walk, const double *step, n3p_sample_of_step *sample,
                                n3p_point *probe);
 

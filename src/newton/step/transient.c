@@ -79,7 +79,10 @@ static double growth(const n3p_transient *t, double contraction, double *work)
     for (size_t i = 0; i < walk->n; i++) {
         work[i] = walk->trial.f[i] - walk->current.f[i];
     }
-    const double change = n3p_merit(&walk->sizes, work) / n3p_merit(&walk->sizes, walk->current.f);
+    /* The merit alone would follow the growth of a far tail. */
+    const double change =
+        smaller(n3p_merit(&walk->sizes, work) / n3p_merit(&walk->sizes, walk->current.f),
+                n3p_vector_norm(walk->n, work, NULL) / walk->current.norm);
     return smaller(10, larger(1 / contraction, smaller(2, useful_change / change)));
 }
 

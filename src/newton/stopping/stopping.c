@@ -63,7 +63,7 @@ static bool is_small_in_itself(const n3p_judge *judge, const n3p_point *point)
         return false;
     }
     if (step->exists && step->is_accurate &&
-        n3p_length(judge->walk, step->s) < (step->source == N3P_FROM_PRODUCTS ? 1e-10 : 1e-4)) {
+        n3p_length(judge->walk, step->s) < (step->source == N3P_FROM_PRODUCTS ? 1e-8 : 1e-4)) {
         return true;
     }
     const double small = larger(clear_fall, judge->walk->call->options.tolerance);
@@ -145,8 +145,11 @@ static bool step_still_gains(const n3p_judge *judge)
     if (length <= 1e-3 * tolerance || n3p_relative_to_x(walk, s) <= tolerance) {
         return false;
     }
-    return walk->last.kind != N3P_MOVE_NEWTON ||
-           length < gaining_ratio * n3p_length(walk, walk->last_change);
+    /* Steps that are noise often shrink a little, but seldom twice running. */
+    const bool was_gaining = walk->last.length < gaining_ratio * walk->before_last.length;
+    const bool is_gaining_fast = length < proof_of_root * n3p_length(walk, walk->last_change);
+    return walk->last.kind != N3P_MOVE_NEWTON || is_gaining_fast ||
+           (was_gaining && length < gaining_ratio * n3p_length(walk, walk->last_change));
 }
 
 n3p_verdict n3p_judge_step(n3p_judge *judge, double contraction, bool stalled)
