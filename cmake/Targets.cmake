@@ -2,6 +2,10 @@
 
 set(N3P_WARNINGS -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wstrict-prototypes
   -Wmissing-prototypes -Wcast-qual -Wvla -Wformat=2 -Wundef)
+if(CMAKE_C_COMPILER_ID MATCHES "Clang")
+  # Unrolling is a hint, which clang declines in a loop that may end early.
+  list(APPEND N3P_WARNINGS -Wno-pass-failed)
+endif()
 if(N3P_WERROR)
   list(APPEND N3P_WARNINGS -Werror)
 endif()
