@@ -37,7 +37,7 @@ def constants(enum):
 
 def test_statuses_are_the_headers():
     ours = {status.name: status.value for status in newton3p.Status}
-    assert constants("n3p_status").items() <= ours.items()
+    assert constants("n3p_status") == ours
 
 
 @pytest.mark.parametrize(
