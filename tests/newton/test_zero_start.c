@@ -1,4 +1,4 @@
-/* -Laplacian(u) + u^3 = b from u = 0, where b is tiny at many nodes. F at
+/* -Laplacian(u) + u^3 = b from u = 0, where b is tiny or mere rounding error at many nodes. F at
  * the start then says nothing of the sizes of the unknowns there. Newton's method needs no help. */
 #include "support/check.h"
 
@@ -30,6 +30,12 @@ static int residual(size_t n, const double *u, double *f, void *user)
 static double gaussian(double x, double y)
 {
     return 1000 * exp(-400 * ((x - 0.5) * (x - 0.5) + (y - 0.5) * (y - 0.5)));
+}
+
+/* On an odd number of nodes, the middle ones get a source near 1e-14. */
+static double waves(double x, double y)
+{
+    return 100 * sin(2 * M_PI * x) * sin(3 * M_PI * y);
 }
 
 static void expect_newtons_pace(double (*source)(double, double), size_t width, size_t height,
@@ -80,10 +86,17 @@ static void a_source_with_long_tails_is_no_obstacle(void **state)
     try_meshes(gaussian);
 }
 
+static void nor_is_one_with_nodal_lines(void **state)
+{
+    (void)state;
+    try_meshes(waves);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_source_with_long_tails_is_no_obstacle),
+        cmocka_unit_test(nor_is_one_with_nodal_lines),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

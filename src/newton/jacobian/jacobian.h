@@ -22,6 +22,7 @@ typedef struct {
     bool is_accurate;  /* enough to serve as an estimate of the error in x */
     bool is_trusted;   /* so is the step or, if there is none, the verdict that J is singular */
     n3p_step_source source;
+    bool is_all_there_is; /* it is from products, and entries are not to be had */
     /* From products: the imbalance in F at which an error in x that they missed cannot matter. */
     double safe_imbalance;
 } n3p_step;

@@ -307,6 +307,7 @@ static void solve(n3p_jacobian *J, const double *shift, n3p_step *step)
     }
     step->is_accurate = step->exists && result.reduction <= larger(eta, loosest_accuracy);
     step->is_trusted = step->is_accurate;
+    step->is_all_there_is = J->choice.stage == N3P_SETTLED;
     if (step->exists && imbalance > 0) {
         m->condition =
             larger(m->condition, 2 * n3p_products_length(&J->products, step->s) / imbalance);

@@ -29,7 +29,7 @@ static const restart_plan restart_plans[] = {
     {-5, 6, N3P_AS_USUAL},  {0.05, 1, N3P_AS_USUAL}, {0.005, 2, N3P_AS_USUAL},
     {0, 0, N3P_ALONG_PATH},
 };
-enum { RESTARTS = sizeof restart_plans / sizeof *restart_plans };
+enum { RESTARTS = sizeof restart_plans / sizeof *restart_plans, FEW_UNKNOWNS = 3 };
 
 static const size_t special_steps[N3P_LAST_ATTEMPT + 1] = {
     [N3P_PLAINLY] = 100, [N3P_FREELY] = 8, [N3P_ALONG_PATH] = 50};
@@ -44,7 +44,7 @@ void n3p_attempts_lay_out(n3p_attempts *a, n3p_arena *arena, n3p_walk *walk)
 void n3p_attempts_start(n3p_attempts *a)
 {
     a->manner = N3P_AS_USUAL;
-    a->steps_left = a->next_plan = a->climbs = 0;
+    a->steps_left = a->next_plan = a->climbs = a->started_at = 0;
     a->has_tried_plainly = false;
     n3p_mark_progress(a);
 }
@@ -60,10 +60,11 @@ void n3p_mark_progress(n3p_attempts *a)
 bool n3p_is_crawling(n3p_attempts *a)
 {
     const n3p_walk *walk = a->walk;
-    /* The careful attempts are meant to be slow. */
-    const double fall = a->manner == N3P_LAST_ATTEMPT ? 0.9999
-                        : a->manner == N3P_RESTRAINED ? 0.98
-                                                      : useful_fall;
+    /* The careful attempts are meant to be slow, but must leave time for the others. */
+    const bool is_young = walk->call->report->iterations < a->started_at + 50;
+    const double fall = a->manner == N3P_LAST_ATTEMPT             ? 0.9999
+                        : a->manner == N3P_RESTRAINED && is_young ? 0.98
+                                                                  : useful_fall;
     /* After a restart or a step uphill, progress counts from there. */
     if (walk->last.kind == N3P_MOVE_NONE || walk->last.contraction > 1 ||
         (a->steps_left > 0 && a->manner != N3P_FREELY) ||
@@ -134,6 +135,7 @@ static void go_on_in(n3p_attempts *a, n3p_manner manner)
     a->manner = manner;
     a->steps_left = special_steps[manner];
     a->path_part = 1;
+    a->started_at = a->walk->call->report->iterations;
 }
 
 static void start_again_at_trial(n3p_attempts *a, n3p_manner manner)
@@ -147,12 +149,19 @@ static void start_again_at_trial(n3p_attempts *a, n3p_manner manner)
                       manner == N3P_ALONG_PATH || manner == N3P_LAST_ATTEMPT);
 }
 
+/* Beyond the list, the long moves come round again, on other unknowns. */
+static const restart_plan *plan_number(size_t k)
+{
+    static const size_t long_plans[] = {1, 4, 6, 7};
+    return &restart_plans[k < RESTARTS ? k : long_plans[k % 4]];
+}
+
 static double displaced(const n3p_attempts *a, size_t j, double x, double distance)
 {
     const n3p_call *call = a->walk->call;
     const n3p_problem *problem = &call->problem;
     /* At a local minimum most unknowns are right, so a long move takes only 3 in 10 along. */
-    if (fabs(distance) >= 0.5 && call->n > 3 &&
+    if (fabs(distance) >= 0.5 && call->n > FEW_UNKNOWNS &&
         fabs(n3p_vector_scatter(100 + a->next_plan, j)) < 0.85) {
         return x;
     }
@@ -163,7 +172,7 @@ static double displaced(const n3p_attempts *a, size_t j, double x, double distan
     const double width =
         n3p_within_bounds(problem, j, INFINITY) - n3p_within_bounds(problem, j, -INFINITY);
     const double offset = distance *
-                          n3p_vector_scatter(restart_plans[a->next_plan - 1].direction, j) *
+                          n3p_vector_scatter(plan_number(a->next_plan - 1)->direction, j) *
                           (width < 1e3 * size ? width / 2 : size);
     const double value = n3p_within_bounds(problem, j, x + offset);
     return value != x ? value : n3p_within_bounds(problem, j, x - offset);
@@ -173,7 +182,7 @@ static double displaced(const n3p_attempts *a, size_t j, double x, double distan
 static bool restart(n3p_attempts *a)
 {
     n3p_walk *walk = a->walk;
-    const restart_plan *plan = &restart_plans[a->next_plan++];
+    const restart_plan *plan = plan_number(a->next_plan++);
     const double *centre = plan->distance == 0 ? walk->first_x : walk->best_x;
     for (int sign = 1; sign >= -1; sign -= 2) {
         for (size_t j = 0; j < walk->n; j++) {
@@ -233,7 +242,8 @@ bool n3p_try_again(n3p_attempts *a)
     if (a->manner == N3P_PLAINLY) {
         n3p_walk_return(walk, &a->first_stall); /* Where it strayed says nothing of sizes. */
     }
-    while (has_time && call->options.restarts != N3P_OFF && a->next_plan < RESTARTS) {
+    const size_t plans = call->n > FEW_UNKNOWNS ? 2 * RESTARTS : RESTARTS;
+    while (has_time && call->options.restarts != N3P_OFF && a->next_plan < plans) {
         if (restart(a)) {
             return true;
         }

@@ -20,7 +20,7 @@ typedef struct {
     n3p_manner manner;
     size_t steps_left; /* of plain, free or path steps */
     double path_part;
-    size_t next_plan;
+    size_t next_plan, started_at;
     bool has_tried_plainly;
     size_t climbs;
     n3p_bookmark first_stall;

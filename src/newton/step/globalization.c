@@ -106,8 +106,13 @@ static void recover(n3p_stepper *g)
         n3p_trust_region_open(&g->region);
         return;
     }
-    n3p_jacobian_take_blame(g->J, g->step, N3P_STAGNATED);
-    if (walk->call->finished || (!n3p_is_beside_root(walk, g->step) && try_again(g))) {
+    const bool may_try_again = !n3p_is_beside_root(walk, g->step);
+    /* No restart mends a Jacobian, but full steps may avoid the place where it fails. */
+    if (!may_try_again || strategy(g) != N3P_GLOBALIZATION_AUTO || g->attempts.has_tried_plainly ||
+        g->step->source == N3P_FROM_PRODUCTS) {
+        n3p_jacobian_take_blame(g->J, g->step, N3P_STAGNATED);
+    }
+    if (walk->call->finished || (may_try_again && try_again(g))) {
         return;
     }
     if (walk->trial.status != N3P_OK) {

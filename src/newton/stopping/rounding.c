@@ -28,7 +28,9 @@ static void resolutions(const n3p_judge *judge, const double *x, double *resolut
     const double *typical = walk->call->options.typical_x;
     const double largest = n3p_vector_max_norm(walk->n, x, NULL);
     for (size_t j = 0; j < walk->n; j++) {
-        const double least = typical ? typical[j] : smaller(walk->sizes.x_peak[j], 1e-6 * largest);
+        const double least = typical             ? typical[j]
+                             : judge->is_lenient ? smaller(walk->sizes.x[j], largest)
+                                                 : smaller(walk->sizes.x_peak[j], 1e-6 * largest);
         const bool is_zero_on_trial = x[j] == 0 && walk->current.x[j] != 0;
         const bool is_exempt = is_zero_on_trial || walk->sizes.trends.have_fled;
         resolution[j] = larger(fabs(x[j]), is_exempt ? 0 : least);

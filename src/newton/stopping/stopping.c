@@ -28,6 +28,7 @@ void n3p_judge_lay_out(n3p_judge *judge, n3p_arena *arena, const n3p_walk *walk,
     judge->walk = walk;
     judge->J = J;
     judge->step = step;
+    judge->is_lenient = false;
     n3p_point_lay_out(&judge->probe, arena, walk->n);
     for (size_t k = 0; k < sizeof judge->work / sizeof *judge->work; k++) {
         judge->work[k] = n3p_take(arena, walk->n, sizeof(double));
@@ -171,9 +172,12 @@ n3p_verdict n3p_judge_step(n3p_judge *judge, double contraction, bool stalled)
         (!is_near && contraction <= 0.5) || !is_small_in_itself(judge, &walk->current)) {
         return found(N3P_GO_ON);
     }
+    judge->is_lenient = step->is_all_there_is && !walk->call->options.typical_x &&
+                        walk->last.contraction > 0.5 && walk->before_last.contraction > 0.5;
     const bool is_rounded =
         (n3p_is_at_rounding_level(judge, &walk->current) && n3p_is_as_steep_as_claimed(judge)) ||
         (contraction > 0.5 && n3p_is_lost_in_noise(judge, stalled));
+    judge->is_lenient = false;
     return is_rounded ? confirm(judge, N3P_ROUNDED_ROOT) : found(N3P_GO_ON);
 }
 

@@ -27,6 +27,9 @@ typedef struct {
     const n3p_walk *walk;
     n3p_jacobian *J; /* for |J| |v| alone */
     const n3p_step *step;
+    /* Only products are to be had, and they have stalled. A Krylov method resolves an unknown that
+     * tends to 0 no further than the size that it has had. */
+    bool is_lenient;
     n3p_point probe;
     double *work[5];
 } n3p_judge;
