@@ -159,7 +159,8 @@ typedef struct {
     n3p_globalization globalization;
 
     /* N3P_SINGLE or N3P_DOUBLE: how J is stored. By default it is single where low-precision
-     * factors pay, and becomes double if single proves too coarse. */
+     * factors pay, and becomes double if single proves too coarse. A banded or sparse J is double.
+     */
     n3p_precision jacobian_precision;
     /* N3P_SINGLE or N3P_DOUBLE (the default): the working precision of the linear solves. The
      * paper's is single, on F scaled to unit norm. */
@@ -238,7 +239,7 @@ typedef struct {
     size_t residual_evaluations; /* with those for finite differences */
     size_t jacobian_evaluations; /* by callback or by differences */
     size_t factorizations;
-    size_t linear_steps; /* applications of the factors to one vector */
+    size_t linear_steps; /* applications of the factors to one vector, or Krylov products without */
 
     /* The precisions at the first step and at the last; N3P_PRECISION_AUTO if there was none. */
     n3p_precision first_jacobian_precision, jacobian_precision;

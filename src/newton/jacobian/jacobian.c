@@ -219,9 +219,12 @@ void n3p_jacobian_give_up(n3p_jacobian *J, const n3p_step *step)
     if (status == N3P_JACOBIAN_NOT_FINITE && is_stored) {
         const n3p_entry bad = n3p_entries_find_not_finite(&J->stored.entries, J->work);
         n3p_conclude(J->call, status,
-                     "Entry (%zu, %zu) of the Jacobian is %g. Check its formula, start where F is "
-                     "differentiable, or give jacobian_f64 if it overflows a float.",
-                     bad.row, bad.column, bad.value);
+                     "Entry (%zu, %zu) of the Jacobian is %g. Check its formula, or start where F "
+                     "is differentiable.%s",
+                     bad.row, bad.column, bad.value,
+                     J->stored.entries.precision == N3P_SINGLE
+                         ? " If it overflows a float, give jacobian_f64."
+                         : "");
     } else if (status == N3P_JACOBIAN_NOT_FINITE) {
         n3p_conclude(J->call, status,
                      "The %s callback wrote a NaN or an infinity. Check its formula, or start "
