@@ -1,7 +1,8 @@
 n3p_add_library(newton3p
   SOURCES
-    arguments.c call.c iteration.c options.c report.c sizes.c solver.c walk.c
-    jacobian/choice.c jacobian/matrix_free.c jacobian/structure.c
+    arguments.c call.c iteration.c options.c report.c sizes.c solver.c walk.c weights.c
+    jacobian/choice.c jacobian/matrix_free.c jacobian/renewal.c jacobian/structure.c
+    jacobian/weighing.c
     jacobian/differences.c jacobian/entries.c jacobian/evaluation.c jacobian/factors.c
     jacobian/forcing.c jacobian/improvement.c jacobian/jacobian.c jacobian/products.c
     jacobian/reuse.c jacobian/stored.c jacobian/updates.c

@@ -5,7 +5,22 @@
 #define N3P_NEWTON_SIZES_H
 
 #include "base/memory.h"
+#include "base/vector.h"
 #include "call.h"
+
+#include <math.h>
+
+/* A start this far below the scale on which an unknown acts says nothing about its size. */
+#define N3P_NEGLIGIBLE_START 1e-6
+
+/* An unknown that stays this far below its size, as a trace species does, is measured anew. */
+#define N3P_WIDEST_LAG 1e4
+
+static inline bool n3p_lags(double size, double x, double change)
+{
+    const double recent = larger(fabs(x), fabs(change));
+    return recent > 0 && size > N3P_WIDEST_LAG * recent;
+}
 
 typedef struct {
     bool are_weighed;

@@ -213,6 +213,43 @@ static void a_blocking_bound_is_named(void **state)
     assert_near(result.x[0], 2, 1e-6);
 }
 
+SCALAR(pitchfork, x *x *x - x / 2, 3 * x * x - 0.5)
+PAIR(pitchfork_with_constraint, u *v - u / 2, v - u * u, v - 0.5, u, -2 * u, 1)
+
+static void pseudo_time_leads_to_the_stable_root(void **state)
+{
+    (void)state;
+    /* The iterates of Kelley's ptcsolsc, in SIAMFANLEquations.jl. */
+    static const double published[] = {0.966666, 0.875086, 0.799114, 0.744225, 0.715163, 0.707568};
+    n3p_options options = with(N3P_GLOBALIZATION_PSEUDO_TRANSIENT);
+    small_system system = {.function = pitchfork, .n = 1, .start = {0.2}, .options = &options};
+    assert_near(solve_small(&system, BY_DIFFERENCES).x[0], sqrt(0.5), 1e-10);
+
+    options.pseudo_time_step = 2;
+    options.rtol = options.atol = 1e-3;
+    const small_result result = solve_small(&system, BY_DOUBLE);
+    assert_int_equal(result.report.iterations, COUNT_OF(published));
+    for (size_t k = 0; k < COUNT_OF(published); k++) {
+        assert_near(result.report.residual_history[k + 1], pow(published[k], 3) - published[k] / 2,
+                    3e-6);
+    }
+    system.options = NULL;
+    assert_near(solve_small(&system, BY_DOUBLE).x[0], 0, 1e-10);
+}
+
+static void an_algebraic_equation_has_no_mass(void **state)
+{
+    (void)state;
+    n3p_options options = with(N3P_GLOBALIZATION_PSEUDO_TRANSIENT);
+    options.mass = (const double[]){1, 0};
+    expect_root(&(small_system){.function = pitchfork_with_constraint,
+                                .n = 2,
+                                .start = {0.1, 3},
+                                .options = &options,
+                                .needs_its_units = true},
+                sqrt(0.5), 0.5, 1e-10);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -227,6 +264,8 @@ int main(void)
         cmocka_unit_test(a_root_in_the_box_is_found),
         cmocka_unit_test(a_fixed_unknown_stays_fixed),
         cmocka_unit_test(a_blocking_bound_is_named),
+        cmocka_unit_test(pseudo_time_leads_to_the_stable_root),
+        cmocka_unit_test(an_algebraic_equation_has_no_mass),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

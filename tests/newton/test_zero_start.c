@@ -92,9 +92,57 @@ static void nor_is_one_with_nodal_lines(void **state)
     try_meshes(waves);
 }
 
+/* -u'' + sinh(u) = 10, with u in units of 1e-8. */
+static int in_small_units(size_t n, const double *x, double *f, void *user)
+{
+    (void)user;
+    for (size_t i = 0; i < n; i++) {
+        const double beside = (i > 0 ? x[i - 1] : 0) + (i + 1 < n ? x[i + 1] : 0);
+        f[i] = 1e8 * (2 * x[i] - beside) * (double)(n * n) + sinh(1e8 * x[i]) - 10;
+    }
+    return 0;
+}
+
+static void small_units_do_not_make_a_band_look_dense(void **state)
+{
+    (void)state;
+    double x[300] = {0};
+    n3p_report report;
+    newton3p(&(n3p_problem){.n = COUNT_OF(x), .residual = in_small_units}, x, NULL, &report);
+    assert_int_equal(report.status, N3P_OK);
+    assert_int_equal(report.jacobian_kind, N3P_JACOBIAN_BANDED);
+}
+
+/* A backward Euler step of u' = u'' - u^3 from the values in `user`. */
+static int time_step(size_t n, const double *u, double *f, void *user)
+{
+    const double *before = user;
+    for (size_t i = 0; i < n; i++) {
+        const double beside = (i > 0 ? u[i - 1] : 0) + (i + 1 < n ? u[i + 1] : 0);
+        f[i] = u[i] - before[i] + 10 * (2 * u[i] - beside) + 1e-5 * u[i] * u[i] * u[i];
+    }
+    return 0;
+}
+
+static void a_start_that_trails_off_to_underflow_takes_newtons_steps(void **state)
+{
+    (void)state;
+    enum { N = 1000 };
+    static double before[N], u[N];
+    for (size_t i = 0; i < N; i++) {
+        before[i] = u[i] = exp(-4000 * pow((double)i / N - 0.5, 2));
+    }
+    n3p_report report;
+    newton3p(&(n3p_problem){.n = N, .residual = time_step, .user = before}, u, NULL, &report);
+    assert_int_equal(report.status, N3P_OK);
+    assert_at_most(report.iterations, 4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(small_units_do_not_make_a_band_look_dense),
+        cmocka_unit_test(a_start_that_trails_off_to_underflow_takes_newtons_steps),
         cmocka_unit_test(a_source_with_long_tails_is_no_obstacle),
         cmocka_unit_test(nor_is_one_with_nodal_lines),
     };

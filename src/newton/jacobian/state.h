@@ -16,7 +16,7 @@ typedef struct {
     void (*multiply)(n3p_jacobian *J, const double *v, double *Jv);
     void (*multiply_transposed)(n3p_jacobian *J, const double *v, double *out); /* or NULL */
     void (*precondition)(n3p_jacobian *J, double *v);                           /* if that is */
-    void (*terms)(void *J, const double *v, double *sums);                      /* or NULL */
+    void (*terms)(const n3p_jacobian *J, const double *v, double *sums);        /* or NULL */
 } n3p_jacobian_methods;
 
 extern const n3p_jacobian_methods n3p_stored_methods, n3p_matrix_free_methods;
@@ -66,6 +66,8 @@ typedef struct {
     bool is_ours; /* the caller gave no shape */
     n3p_choice_stage stage;
     n3p_survey survey;
+    double zero_size,
+        loudest; /* the size of unknowns at 0 in its probes, and the largest |F| there */
     bool is_known_dense;
     double price, spent; /* in products */
     bool lacks_memory;   /* for any stored Jacobian */
@@ -164,7 +166,23 @@ bool n3p_provide_entries(n3p_jacobian *J, n3p_precision precision);
 /* Fills the entries at the current point, or says why not. */
 n3p_status n3p_evaluate_entries(n3p_jacobian *J);
 
-/* ---- stored.c ---- */
+/* ---- weighing.c ---- */
+
+void n3p_weigh_by_entries(n3p_jacobian *J);
+
+/* Raises the sizes in a tail to what the first step shows. */
+void n3p_weigh_by_step(n3p_jacobian *J, const double *s);
+
+/* Rescales the entries if the equations differ widely in size. */
+void n3p_balance(n3p_jacobian *J);
+
+/* How far x moves for a patternless imbalance of 1. A start that upsets the strong directions of J
+ * hides its weak ones from the step. */
+double n3p_weakness(n3p_jacobian *J);
+
+/* ---- renewal.c ---- */
+
+void n3p_renew(n3p_jacobian *J);
 
 static inline bool n3p_is_fresh(const n3p_jacobian *J)
 {

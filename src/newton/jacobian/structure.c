@@ -140,16 +140,22 @@ static n3p_status evaluate(void *context, const double *x, double *f)
     n3p_jacobian *J = context;
     n3p_point point = {.x = J->differences.probe.x, .f = f};
     memcpy(point.x, x, J->call->n * sizeof *x);
-    n3p_sample(J->call, &point);
+    const bool has_value = n3p_sample(J->call, &point);
+    J->choice.loudest =
+        larger(J->choice.loudest, has_value ? n3p_vector_max_norm(J->call->n, f, NULL) : INFINITY);
     return point.status;
 }
 
 static n3p_black_box black_box(n3p_jacobian *J)
 {
     const n3p_walk *walk = J->walk;
+    double *size = J->work;
+    for (size_t j = 0; j < walk->n; j++) {
+        size[j] = walk->sizes.x[j] * (walk->sizes.x_peak[j] == 0 ? J->choice.zero_size : 1);
+    }
     return (n3p_black_box){.n = walk->n,
                            .x = walk->current.x,
-                           .size = walk->sizes.x,
+                           .size = size,
                            .lower = J->call->problem.lower,
                            .upper = J->call->problem.upper,
                            .evaluate = evaluate,
@@ -159,10 +165,23 @@ static n3p_black_box black_box(n3p_jacobian *J)
 
 void n3p_survey_f(n3p_jacobian *J, n3p_survey *survey)
 {
-    const n3p_black_box box = black_box(J);
     const double start = n3p_call_clock(J->call);
-    if (n3p_survey_pattern(&box, survey) != N3P_OK) {
-        *survey = (n3p_survey){.shape = N3P_SHAPE_DENSE};
+    n3p_choice *choice = &J->choice;
+    /* An unknown that starts at 0 is taken to have size 1. Where that is far too large, F explodes
+     * and drowns the couplings. */
+    const bool has_zero =
+        n3p_vector_ratio(J->call->n, J->walk->sizes.x, J->walk->sizes.x_peak) == INFINITY;
+    choice->zero_size = 1;
+    for (int tries = has_zero ? 3 : 1; tries > 0; tries--) {
+        const n3p_black_box box = black_box(J);
+        choice->loudest = 0;
+        if (n3p_survey_pattern(&box, survey) != N3P_OK) {
+            *survey = (n3p_survey){.shape = N3P_SHAPE_DENSE};
+        }
+        if (tries == 1 || choice->loudest < 1e12 * J->walk->current.norm) {
+            break;
+        }
+        choice->zero_size *= 1e-5;
     }
     J->call->report->jacobian_seconds += n3p_call_clock(J->call) - start;
 }
