@@ -76,11 +76,12 @@ static double error_of(const double *x, double limit)
     double error = 0;
     for (size_t j = 0; j < current.run.work.problem.n; j++) {
         const double difference = fabs(x[j] - current.root[j]);
-        if (!(difference <= limit * current.root_size))
+        const double size = current.task.componentwise ? fabs(current.root[j]) : current.root_size;
+        if (!(difference <= limit * size))
             return INFINITY;
-        error = difference > error ? difference : error;
+        error = difference > error * size ? difference / size : error;
     }
-    return error / current.root_size;
+    return error;
 }
 
 int watched_residual(size_t n, const double *x, double *f, void *user)

@@ -8,14 +8,15 @@
 
 #include <speed/measure.h>
 
-/* The error that every solver must reach, relative to the root's largest entry. It is newton3p's
- * default tolerance. */
+/* The relative error that every solver must reach. It is newton3p's default tolerance. */
 #define ACCURACY 1e-10
 
 typedef struct {
     workload_spec work;
     char solver[NOTE_SIZE]; /* its name, then its settings: see solvers.h */
     size_t time_limit;
+    /* Whether each error is relative to its own entry of the root, or to the largest. */
+    bool componentwise;
 } job;
 
 typedef struct {

@@ -46,6 +46,8 @@ int main(int argc, char **argv)
         {"--size", "N", "n, or a mesh's side, in place of the section's", .count = &chosen.size},
         {"--try", "LIST", "other solvers, as in 'newton3p; kinsol gmres basis=30 eta=0.1'",
          .text = &chosen.tried},
+        {"--normwise", NULL, "judge skew-cubic's errors against the root's largest entry",
+         .flag = &chosen.normwise},
         {"--rounds", "N", "turns for each solver that takes under 5 s (default 3)",
          .count = &chosen.rounds},
         {"--time-limit", "S", "seconds for one solve (default 120)", .count = &chosen.time_limit},

@@ -35,7 +35,7 @@ static double seconds_for_residual(const n3p_problem *problem, const double *x)
     return best;
 }
 
-static void print_heading(const workload *work, const double *root)
+static void print_heading(const workload *work, const double *root, bool componentwise)
 {
     const workload_spec *spec = &work->spec;
     printf("\nn = %zu", work->problem.n);
@@ -43,8 +43,10 @@ static void print_heading(const workload *work, const double *root)
         printf(", %zu nodes a side", spec->size);
     if (spec->kind != BRUSSELATOR)
         printf(", %s = %g", work->heq ? "c" : work->cubic ? "σ" : "λ", spec->parameter);
-    printf("%s. One call of F takes %.3g ms.\n", spec->shuffled ? ", numbered at random" : "",
-           1e3 * seconds_for_residual(&work->problem, root));
+    printf("%s. One call of F takes %.3g ms. Errors are relative to %s entry of the root.\n",
+           spec->shuffled ? ", numbered at random" : "",
+           1e3 * seconds_for_residual(&work->problem, root),
+           componentwise ? "each" : "the largest");
     begin_table("Solver | Time | ÷ first row | F calls | Jacobians | Error | Peak memory | Added "
                 "by the solve | Notes");
 }
@@ -81,7 +83,9 @@ static bool run_workload(workload_spec spec, const entrant *entrants, const choi
     found->n = work.problem.n;
     double *root = allocate(found->n, 1, sizeof *root);
     find_reference_root(&work, root);
-    print_heading(&work, root);
+    /* A computed root is not accurate enough to judge its smallest entries. */
+    const bool componentwise = spec.kind == SKEW_CUBIC && !chosen->normwise;
+    print_heading(&work, root, componentwise);
     free_workload(&work);
 
     for (size_t k = 0; entrants[k].label; k++)
@@ -93,7 +97,8 @@ static bool run_workload(workload_spec spec, const entrant *entrants, const choi
             if (round == 0 ? !takes_part(&entrants[k], &spec, chosen)
                            : !(best->time.seconds < seconds_worth_repeating))
                 continue;
-            job task = {.work = spec, .time_limit = chosen->time_limit};
+            job task = {
+                .work = spec, .time_limit = chosen->time_limit, .componentwise = componentwise};
             snprintf(task.solver, sizeof task.solver, "%s", entrants[k].solver);
             const job_outcome turn =
                 run_job(program_for(task.solver, chosen->program), &task, root, found->n);

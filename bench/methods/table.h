@@ -7,6 +7,7 @@
 typedef struct {
     const char *program; /* this one */
     size_t rounds, time_limit;
+    bool normwise;     /* even where the root is known exactly */
     size_t size;       /* in place of the workloads' own, unless zero */
     bool alone;        /* no peers */
     const char *only;  /* entrants whose labels hold this */
