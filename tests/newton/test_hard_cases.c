@@ -170,8 +170,11 @@ static void start_kinetics(size_t n, double *x)
 static void damping_does_not_lose_newtons_root(void **state)
 {
     (void)state;
-    const test_system systems[] = {
-        {robertson, 3, 1e5}, {robertson, 3, 1e2}, {robertson, 30, 10}, {robertson, 90, 10}};
+    const test_system systems[] = {{robertson, 3, 1e5},
+                                   {robertson, 3, 1e2},
+                                   {robertson, 3, 1e7},
+                                   {robertson, 30, 10},
+                                   {robertson, 90, 10}};
     for (size_t k = 0; k < COUNT_OF(systems); k++) {
         double root[90];
         start_kinetics(systems[k].n, root);

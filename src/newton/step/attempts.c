@@ -11,7 +11,8 @@
 static const double useful_fall = 0.9;
 enum { PATIENCE = 12, RESTART_PATIENCE = 7 };
 
-/* Plain steps that raise F more often than this wander by chance. */
+/* Plain steps that raise F more often than this wander by chance, and get their full turn only
+ * after the restarts. */
 enum { MAX_CLIMBS = 6 };
 
 typedef struct {
@@ -37,7 +38,7 @@ static const size_t special_steps[N3P_LAST_ATTEMPT + 1] = {
 void n3p_attempts_lay_out(n3p_attempts *a, n3p_arena *arena, n3p_walk *walk)
 {
     a->walk = walk;
-    n3p_bookmark_lay_out(&a->first_stall, arena, walk->call);
+    n3p_bookmark_lay_out(&a->stall, arena, walk->call);
     a->marked_f = n3p_take(arena, walk->n, sizeof(double));
 }
 
@@ -45,7 +46,7 @@ void n3p_attempts_start(n3p_attempts *a)
 {
     a->manner = N3P_AS_USUAL;
     a->steps_left = a->next_plan = a->climbs = a->started_at = 0;
-    a->has_tried_plainly = false;
+    a->has_tried_plainly = a->owes_plain_steps = false;
     n3p_mark_progress(a);
 }
 
@@ -85,8 +86,11 @@ bool n3p_is_crawling(n3p_attempts *a)
 static bool step_plainly(n3p_attempts *a, const double *step, double contraction)
 {
     a->climbs += a->walk->trial.norm > a->walk->current.norm && contraction > 1;
-    if (a->climbs > MAX_CLIMBS || isinf(contraction) ||
-        (contraction == 1 && a->walk->trial.clipped) || n3p_has_escaped(&a->walk->sizes)) {
+    if (isinf(contraction) || (contraction == 1 && a->walk->trial.clipped)) {
+        return false;
+    }
+    if (a->next_plan == 0 && (a->climbs > MAX_CLIMBS || n3p_has_escaped(&a->walk->sizes))) {
+        a->owes_plain_steps = true;
         return false;
     }
     n3p_move_along(a->walk, step, 1, contraction);
@@ -210,6 +214,14 @@ static bool return_to_best(n3p_attempts *a)
     return true;
 }
 
+static bool start_plainly(n3p_attempts *a)
+{
+    n3p_walk_mark(a->walk, &a->stall);
+    n3p_walk_return_to_start(a->walk);
+    go_on_in(a, N3P_PLAINLY);
+    return true;
+}
+
 bool n3p_try_unweighted(n3p_attempts *a)
 {
     n3p_walk *walk = a->walk;
@@ -234,19 +246,21 @@ bool n3p_try_again(n3p_attempts *a)
     const bool has_time = call->report->iterations < last_start;
     if (!a->has_tried_plainly && has_time) {
         a->has_tried_plainly = true;
-        n3p_walk_mark(walk, &a->first_stall);
-        n3p_walk_return_to_start(walk);
-        go_on_in(a, N3P_PLAINLY);
-        return true;
+        return start_plainly(a);
     }
     if (a->manner == N3P_PLAINLY) {
-        n3p_walk_return(walk, &a->first_stall); /* Where it strayed says nothing of sizes. */
+        n3p_walk_return(walk, &a->stall); /* Where it strayed says nothing of sizes. */
     }
     const size_t plans = call->n > FEW_UNKNOWNS ? 2 * RESTARTS : RESTARTS;
     while (has_time && call->options.restarts != N3P_OFF && a->next_plan < plans) {
         if (restart(a)) {
             return true;
         }
+    }
+    if (a->owes_plain_steps && has_time) {
+        a->owes_plain_steps = false;
+        a->next_plan = plans;
+        return start_plainly(a);
     }
     return return_to_best(a);
 }

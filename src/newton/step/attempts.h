@@ -21,9 +21,9 @@ typedef struct {
     size_t steps_left; /* of plain, free or path steps */
     double path_part;
     size_t next_plan, started_at;
-    bool has_tried_plainly;
+    bool has_tried_plainly, owes_plain_steps;
     size_t climbs;
-    n3p_bookmark first_stall;
+    n3p_bookmark stall; /* from which plain steps took over */
     double *marked_f;
     size_t idle_steps; /* since the residual was last well below marked_f */
 } n3p_attempts;

@@ -208,7 +208,11 @@ static bool is_within_measured_noise(n3p_judge *judge, double *noise)
 {
     const n3p_walk *walk = judge->walk;
     const n3p_sizes *sizes = &walk->sizes;
-    enum { UNITS = 256, MARGIN = 16 /* differences cannot steer much closer */ };
+    enum { UNITS = 256 };
+    /* Differences cannot steer right down to the noise, but a long step shows that the rest counts.
+     */
+    const bool is_sensitive = judge->step->exists && n3p_length(walk, judge->step->s) > 1e-5;
+    const double margin = is_sensitive ? 2 : 16;
     double *ahead = judge->work[2];
     double *behind = judge->work[3];
     double loudest = 0;
@@ -221,7 +225,7 @@ static bool is_within_measured_noise(n3p_judge *judge, double *noise)
         for (size_t i = 0; i < walk->n; i++) {
             noise[i] = larger(noise[i], smaller(ahead[i], behind[i]));
         }
-        if (n3p_vector_ratio(walk->n, walk->current.f, noise) <= MARGIN) {
+        if (n3p_vector_ratio(walk->n, walk->current.f, noise) <= margin) {
             return true;
         }
         /* Noise of a few units in the last place often leaves one side at exactly 0. */
