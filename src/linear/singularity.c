@@ -58,6 +58,11 @@ n3p_status n3p_rule_out_singularity(n3p_mplu *lu)
                                         .tolerance = 1.0 / 128,
                                         .basis_size = n3p_basis_size(&lu->options, n)};
     const n3p_request request = {N3P_NO_TRANSPOSE, N3P_DOUBLE, 1, b, n, b + n, n};
+    const n3p_precision doubted = lu->op->precision;
     status = n3p_solve_request(lu, &options, &request, NULL);
+    if (lu->op->precision != doubted) {
+        lu->failures[0] = (n3p_stage){doubted, lu->options.method, N3P_STAGE_TOO_SLOW, 0};
+        lu->failure_count = 1;
+    }
     return lu->factored ? N3P_OK : status;
 }
