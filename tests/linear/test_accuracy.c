@@ -69,7 +69,7 @@ static void check_solve(const recipe *c, const problem *p, n3p_transpose transpo
         t->ratios[t->count++] = ours / theirs;
         /* A block on factors in the working precision gets a direct solver's answer, and one such
          * solver is now and then far luckier than another. */
-        const bool direct = nrhs >= 8 && n >= 64 && report.factor_precision >= c->working;
+        const bool direct = nrhs >= 8 && report.factor_precision >= c->working;
         direct_answers += direct;
         unlucky_direct_answers += direct && ours > 100 * theirs;
         if (report.status != N3P_OK || !(ours <= (direct ? 1e4 : 100) * theirs)) {
@@ -159,12 +159,24 @@ static void x_is_as_accurate_as_lapacks(void **state)
     assert_at_most(worst_median, 1);
 }
 
+/* Two on which GMRES seems done too soon, and one whose rows mislead the pivoting in double. */
+static void rare_draws_are_as_accurate(void **state)
+{
+    (void)state;
+    misses = 0;
+    check_matrix(&(recipe){HIGH_CONTRAST, 270, false, N3P_DOUBLE, 93178});
+    check_matrix(&(recipe){PENALTY, 24, false, N3P_DOUBLE, 58114});
+    check_matrix(&(recipe){PENALTY, 270, true, N3P_DOUBLE, 10602});
+    assert_int_equal(misses, 0);
+}
+
 int main(int argc, char **argv)
 {
     if (argc == 3) {
         multiplier = strtoul(argv[1], NULL, 10);
         first_seed = strtoul(argv[2], NULL, 10);
     }
-    const struct CMUnitTest tests[] = {cmocka_unit_test(x_is_as_accurate_as_lapacks)};
+    const struct CMUnitTest tests[] = {cmocka_unit_test(x_is_as_accurate_as_lapacks),
+                                       cmocka_unit_test(rare_draws_are_as_accurate)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

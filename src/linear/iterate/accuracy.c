@@ -63,7 +63,8 @@ static void follow_error(const n3p_system *system, const n3p_iterate *it, const 
         isnan(before->componentwise) ? before->backward_error : before->componentwise;
     grade->contraction =
         it->cut > 0 ? it->cut : smaller(ratio(it->correction, before->correction), 1);
-    grade->sensitivity = ratio(change, was);
+    /* A Krylov method leaves for last the directions to which x is most sensitive. */
+    grade->sensitivity = larger(ratio(change, was), it->cut > 0 ? before->sensitivity : 0);
     /* A correction also inherits the errors of its residual, and of a Krylov method's products. */
     const bool could_be_exact = system->op->methods->finest_arithmetic > system->working;
     const double inherited = before->exact || !could_be_exact ? 0 : roundoff(system);

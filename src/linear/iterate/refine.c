@@ -126,7 +126,7 @@ static bool wants_exact_residual(const refinement *run, const n3p_column *column
     }
     /* Rounding errors in the residual may be all that keeps it from passing. */
     if (run->iterations > 1 && last->backward_error <= 4 * run->test->tolerance &&
-        last->verdict < N3P_PASSES) {
+        last->verdict < (run->test->follows_error ? N3P_PASSES : N3P_DOUBTFUL)) {
         return true;
     }
     const double sensitivity =
@@ -175,7 +175,9 @@ static bool improves_on_best(const refinement *run, const n3p_column *column, co
         return isfinite(now->residual) && now->verdict >= column->best.verdict;
     }
     if (is_judged_by_corrections(run, now)) {
-        return now->correction < column->latest.correction;
+        return now->correction < column->latest.correction ||
+               (now->verdict == N3P_DOUBTFUL &&
+                now->componentwise < column->best.componentwise / 2);
     }
     return now->residual < column->best.residual;
 }
@@ -232,7 +234,9 @@ static bool is_good_enough(const refinement *run, const n3p_column *column)
 {
     const n3p_system *system = run->system;
     if (column->best.verdict == N3P_DOUBTFUL) {
-        return system->direct && system->op->precision == N3P_DOUBLE;
+        /* No factors are finer. For a few columns, GMRES is still worth a try. */
+        const bool tries_krylov = is_stationary(run->plan->method) && run->test->follows_error;
+        return system->direct && system->op->precision == N3P_DOUBLE && !tries_krylov;
     }
     const bool exhausted = !is_stationary(run->plan->method) && column->end == N3P_STAGE_STAGNATED;
     return column->best.verdict == N3P_PASSES &&
