@@ -34,6 +34,7 @@ foreach(name checker_forms find_pattern sparse)
 endforeach()
 
 add_newton_test(matrix_free COUNT_ALLOCATIONS)
+add_newton_test(impostors)
 add_newton_test(promises)
 target_sources(test_newton_promises PRIVATE ../linear/host.c)
 add_newton_test(hard_cases)
