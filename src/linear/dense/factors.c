@@ -4,9 +4,7 @@
 #include "base/precision.h"
 #include "linear/error.h"
 
-/* mu of Algorithms 7.5 and 7.6. For LU it leaves binary16 room for growth by 1000, and keeps
- * entries down to 1e-6 of a column's largest at full precision. Cholesky has no growth. */
-static const double LU_SIZE = 0x1p6;
+/* mu of Algorithm 7.6. Unlike LU, Cholesky has no growth. */
 static const double CHOLESKY_SIZE = 0x1p12;
 
 static const n3p_factorization *routine_for(n3p_precision precision)
@@ -62,22 +60,17 @@ static n3p_outcome shifted_cholesky(n3p_factors *factors, const n3p_matrix *A)
     return outcome;
 }
 
-/* How far from 1, in binades, a norm may lie before the factorization would feel the range. */
-static int safe_reach(n3p_precision precision)
-{
-    return precision == N3P_DOUBLE ? 900 : 10;
-}
-
 static n3p_outcome scale_and_factor(n3p_factors *factors, const n3p_measured *A, n3p_fit fit)
 {
     const bool cholesky = factors->recipe.cholesky;
     if (fit != N3P_FIT_ROWS_AND_COLUMNS) {
-        const int reach = fit == N3P_FIT_NORM ? safe_reach(factors->recipe.precision) : INT16_MAX;
+        const int reach =
+            fit == N3P_FIT_NORM ? n3p_safe_reach(factors->recipe.precision) : INT16_MAX;
         n3p_scale_uniformly(&factors->scaling, factors->n, A->norm, reach);
     } else if (cholesky) {
         return shifted_cholesky(factors, &A->matrix);
     } else {
-        n3p_scale_two_sided(&factors->scaling, factors->n, A->row_sums, A->norm, LU_SIZE);
+        n3p_scale_two_sided(&factors->scaling, factors->n, A->row_sums, A->norm, N3P_LU_SIZE);
     }
     return attempt(factors, &A->matrix);
 }

@@ -4,6 +4,16 @@
 
 #include "factorization.h"
 
+/* mu of Algorithm 7.5. It leaves binary16 room for growth by 1000, and keeps entries down to 1e-6
+ * of a column's largest at full precision. */
+enum { N3P_LU_SIZE = 64 };
+
+/* How far from 1, in binades, a norm may lie before the factorization would feel the range. */
+static inline int n3p_safe_reach(n3p_precision precision)
+{
+    return precision == N3P_DOUBLE ? 900 : 10;
+}
+
 typedef struct {
     size_t n;
     n3p_recipe recipe;

@@ -85,26 +85,35 @@ bool n3p_should_give_up(n3p_pivots *pivots, size_t done, size_t n, n3p_precision
     return pivots->serves != N3P_PRECISION_AUTO;
 }
 
+typedef struct {
+    const n3p_kernels *kernels;
+    const n3p_matrix *factors;
+    size_t row;
+    const double *sizes;
+} factor_row;
+
 /* The 2-norm of the terms l u that the elimination took from an entry of this row, with each u
  * taken to be as large as its pivot. */
-static double eliminated_from(const n3p_kernels *kernels, const n3p_matrix *factors, size_t row,
-                              const double *sizes, double unit)
+static double eliminated_from(const void *context, double unit)
 {
+    const factor_row *at = context;
     double squares = 0;
-    for (size_t first = 0; first + N3P_STRIP <= row; first += N3P_STRIP) {
-        const n3p_tile tile = n3p_tile_at(factors, row, first);
+    for (size_t first = 0; first + N3P_STRIP <= at->row; first += N3P_STRIP) {
+        const n3p_tile tile = n3p_tile_at(at->factors, at->row, first);
         double L[N3P_STRIP];
-        kernels->f64.unpack(tile, tile.by_rows ? 1 : N3P_STRIP, tile.by_rows ? N3P_STRIP : 1, L, 1);
+        at->kernels->f64.unpack(tile, tile.by_rows ? 1 : N3P_STRIP, tile.by_rows ? N3P_STRIP : 1, L,
+                                1);
         for (size_t k = 0; k < N3P_STRIP; k++) {
-            const double term = L[k] * (sizes[first + k] / unit);
+            const double term = L[k] * (at->sizes[first + k] / unit);
             squares += term * term;
         }
     }
     return sqrt(squares);
 }
 
-n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, size_t n,
-                         const double *sizes, const n3p_scaling *scaling, bool cholesky)
+n3p_traits n3p_traits_of_any(n3p_last_row_norm *measure, const void *factors,
+                             n3p_precision precision, size_t n, const double *sizes,
+                             const n3p_scaling *scaling, bool cholesky)
 {
     double least = INFINITY;
     double most = 0;
@@ -121,16 +130,22 @@ n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, 
     const bool scaled = scaling->kind != N3P_SCALING_UNIFORM;
     if (!cholesky && !isolated) {
         const double size = scaled ? scaling->size : larger(sizes[0], most / 4);
-        traits.roundoffs = eliminated_from(kernels, factors, n - 1, sizes, size);
+        traits.roundoffs = measure(factors, size);
     }
     if (scaled) {
         /* The errors of up to n eliminations add up in the pivot of a null vector. Without pivoting
          * they can grow further, and with a shift only Gershgorin's discs rule one out. */
-        const double noise =
-            n3p_epsilon(factors->precision) * (n3p_is_16_bit(factors->precision) ? 16 : (double)n);
+        const double noise = n3p_epsilon(precision) * (n3p_is_16_bit(precision) ? 16 : (double)n);
         const bool dominant = cholesky && scaling->norm < 1.9 * scaling->size;
         traits.may_be_singular = cholesky ? !dominant && (scaling->shift > 0 || most > 64 * least)
                                           : least < noise * usual;
     }
     return traits;
+}
+
+n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, size_t n,
+                         const double *sizes, const n3p_scaling *scaling, bool cholesky)
+{
+    return n3p_traits_of_any(eliminated_from, &(factor_row){kernels, factors, n - 1, sizes},
+                             factors->precision, n, sizes, scaling, cholesky);
 }

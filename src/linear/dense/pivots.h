@@ -24,4 +24,12 @@ bool n3p_should_give_up(n3p_pivots *pivots, size_t done, size_t n, n3p_precision
 n3p_traits n3p_traits_of(const n3p_kernels *kernels, const n3p_matrix *factors, size_t n,
                          const double *sizes, const n3p_scaling *scaling, bool cholesky);
 
+/* The 2-norm of the last row of L, each entry times the size of its pivot over `unit`. */
+typedef double n3p_last_row_norm(const void *factors, double unit);
+
+/* The same for factors that are no n3p_matrix. */
+n3p_traits n3p_traits_of_any(n3p_last_row_norm *measure, const void *factors,
+                             n3p_precision precision, size_t n, const double *sizes,
+                             const n3p_scaling *scaling, bool cholesky);
+
 #endif
