@@ -73,14 +73,15 @@ n3p_status n3p_agree_on(MPI_Comm comm, n3p_status status, size_t count, const n3
     int size = 0;
     MPI_Comm_rank(comm, &rank);
     MPI_Comm_size(comm, &size);
-    /* A digest and its negative give its least and its greatest value in the same reduction. */
+    /* A digest and its negative give its least and its greatest value in the same reduction.
+     * Its length is fixed, so that ranks in different calls still meet. */
     int64_t least[DIGESTS + 2 * N3P_MOST_CLAIMS] = {size, size};
     least[status != N3P_OK ? FIRST_FAILED : FIRST_PASSED] = rank;
     for (size_t k = 0; k < count; k++) {
         least[DIGESTS + 2 * k] = (int64_t)(claims[k].digest % INT64_MAX);
         least[DIGESTS + 2 * k + 1] = -least[DIGESTS + 2 * k];
     }
-    MPI_Allreduce(MPI_IN_PLACE, least, (int)(DIGESTS + 2 * count), MPI_INT64_T, MPI_MIN, comm);
+    MPI_Allreduce(MPI_IN_PLACE, least, DIGESTS + 2 * N3P_MOST_CLAIMS, MPI_INT64_T, MPI_MIN, comm);
     if (least[FIRST_FAILED] < size) {
         return adopt_failure(comm, status, (int)least[FIRST_FAILED], least[FIRST_PASSED] < size);
     }

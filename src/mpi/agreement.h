@@ -6,7 +6,7 @@
 
 #include <mpi.h>
 
-enum { N3P_MOST_CLAIMS = 10 };
+enum { N3P_MOST_CLAIMS = 6 };
 
 /* An argument that must be the same on every rank. */
 typedef struct {

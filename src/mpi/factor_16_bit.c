@@ -6,7 +6,6 @@
 #include "linear/dense/panel.h"
 #include "panel.h"
 
-#include <math.h>
 #include <string.h>
 
 typedef struct {
@@ -15,7 +14,8 @@ typedef struct {
     n3p_block columns; /* a block column, a column to a line */
     float *square;     /* the size of a block */
     float *guests;
-    char *lower_message, *upper_message;
+    char *lower_messages[2]; /* for even and odd panels */
+    char *upper_message;
 } job;
 
 /* One panel, as this rank sees it. */
@@ -28,9 +28,13 @@ typedef struct {
 
     /* What travels along the process rows. Only the one with the diagonal block needs that. */
     int *pivots;
+    float *sizes;
     n3p_integer_rows L;
     n3p_block diagonal;
+    char *lower_message;
     size_t lower_words;
+
+    size_t blocks, updated; /* block columns to the right, and those of them that are done */
 } step;
 
 static size_t block_columns(const n3p_spread_factors *f, size_t from)
@@ -46,6 +50,7 @@ static size_t columns_at(const n3p_spread_factors *f, size_t column)
 static void lay_out_lower(step *s, n3p_arena *arena)
 {
     s->pivots = n3p_take(arena, s->width, sizeof(int));
+    s->sizes = n3p_take(arena, s->width, sizeof(float));
     s->L.units = n3p_take(arena, s->rows, sizeof(float));
     s->L.data = n3p_take(arena, s->rows * s->width, sizeof(int16_t));
     s->diagonal =
@@ -74,7 +79,8 @@ static void lay_out(job *work, const n3p_spread_factors *f, n3p_arena *arena)
     work->columns.data = n3p_take(arena, f->width * work->columns.stride, sizeof(float));
     work->square = n3p_take(arena, square, sizeof(float));
     work->guests = n3p_take(arena, n3p_guest_space(f), sizeof(float));
-    work->lower_message = n3p_take(arena, 1, lower.used);
+    work->lower_messages[0] = n3p_take(arena, 1, lower.used);
+    work->lower_messages[1] = n3p_take(arena, 1, lower.used);
     work->upper_message = n3p_take(arena, blocks * upper_words(f), sizeof(float));
 }
 
@@ -109,7 +115,9 @@ static step step_at(const job *work, size_t first)
     s.left = n3p_held(f->cycles[N3P_COLUMNS], first);
     s.right = n3p_held(f->cycles[N3P_COLUMNS], first + s.width);
     s.rows = f->counts[N3P_ROWS] - s.below;
-    lay_out_lower(&s, &(n3p_arena){work->lower_message, 0});
+    s.blocks = block_columns(f, s.right);
+    s.lower_message = work->lower_messages[first / f->width % 2];
+    lay_out_lower(&s, &(n3p_arena){s.lower_message, 0});
     return s;
 }
 
@@ -127,8 +135,7 @@ static n3p_outcome round_diagonal_block(const step *s)
     }
     work->kernels->f32.unpack(narrowed, s->width, s->width, s->diagonal.data, s->width);
     for (size_t i = 0; i < s->width; i++) {
-        f->sizes[s->first + i] = fabsf(*n3p_block_at(s->diagonal, i, i).data);
-        if (f->sizes[s->first + i] == 0) {
+        if (*n3p_block_at(s->diagonal, i, i).data == 0) {
             return (n3p_outcome){N3P_STAGE_BAD_PIVOT, s->first + i};
         }
     }
@@ -140,9 +147,15 @@ static n3p_outcome factor_panel(const step *s)
     const job *work = s->work;
     const n3p_spread_factors *f = work->f;
     const size_t rows = f->counts[N3P_ROWS] - s->top;
-    n3p_spread_panel panel = {
-        f->A->grid->column_context, f->cycles[N3P_ROWS],  f->order - s->first, s->width,
-        work->columns.data,         work->columns.stride, work->square,        s->pivots};
+    n3p_spread_panel panel = {f->A->grid->column_context,
+                              f->cycles[N3P_ROWS],
+                              f->order - s->first,
+                              s->width,
+                              work->columns.data,
+                              work->columns.stride,
+                              work->square,
+                              s->pivots,
+                              s->sizes};
     panel.cycle.offset = s->first;
     work->kernels->transpose(rows, s->width, n3p_working_block(f, s->top, s->left), work->columns);
     n3p_outcome outcome = n3p_factor_spread_panel(&panel);
@@ -189,10 +202,11 @@ static bool form_upper_block(const step *s, size_t index)
     return in_range;
 }
 
-static void update_block_column(void *context, size_t index, size_t thread)
+static void update_block_column(void *context, size_t task, size_t thread)
 {
     (void)thread;
     const step *s = context;
+    const size_t index = s->updated + task;
     const job *work = s->work;
     const n3p_spread_factors *f = work->f;
     const size_t column = s->right + index * f->width;
@@ -209,26 +223,42 @@ static void update_block_column(void *context, size_t index, size_t thread)
 }
 
 /* False if this rank's part of U overflowed. */
-static bool eliminate(step *s)
+static bool share_upper_blocks(const step *s)
 {
-    const job *work = s->work;
-    const n3p_spread_factors *f = work->f;
+    const n3p_spread_factors *f = s->work->f;
     const n3p_cycle rows = f->cycles[N3P_ROWS];
-    const size_t blocks = block_columns(f, s->right);
     bool in_range = true;
-    for (size_t index = 0; index < blocks && s->below > s->top; index++) {
+    for (size_t index = 0; index < s->blocks && s->below > s->top; index++) {
         in_range = form_upper_block(s, index) && in_range;
     }
     n3p_broadcast(f->A->grid->context, N3P_ROWS, rows, n3p_owner(rows, s->first),
-                  blocks * upper_words(f), work->upper_message);
-    if (work->kernels->update == NULL) {
-        work->kernels->dequantize_rows(s->rows, s->width, s->L,
-                                       (n3p_block){work->columns.data, s->width});
-    }
-    if (s->rows > 0) {
-        n3p_run_tasks(f->A->engine->threads, N3P_LONG_JOB, blocks, update_block_column, s);
-    }
+                  s->blocks * upper_words(f), s->work->upper_message);
     return in_range;
+}
+
+/* Updates the block columns up to `end`. */
+static void update(step *s, size_t end)
+{
+    const job *work = s->work;
+    if (s->rows > 0 && s->updated < end) {
+        if (work->kernels->update == NULL) {
+            work->kernels->dequantize_rows(s->rows, s->width, s->L,
+                                           (n3p_block){work->columns.data, s->width});
+        }
+        n3p_run_tasks(work->f->A->engine->threads, N3P_LONG_JOB, end - s->updated,
+                      update_block_column, s);
+    }
+    s->updated = end;
+}
+
+/* A panel takes about as long as three block columns of the update. So the ranks with the next
+ * panel leave some of theirs until they have sent it, and the others wait less. */
+static size_t blocks_before_next_panel(const step *s)
+{
+    enum { PUT_OFF = 2 };
+    const n3p_cycle columns = s->work->f->cycles[N3P_COLUMNS];
+    const bool is_next = columns.ranks > 1 && n3p_is_mine(columns, s->first + s->width);
+    return is_next && s->blocks > PUT_OFF ? s->blocks - PUT_OFF : s->blocks;
 }
 
 /* ---- The whole ---- */
@@ -249,35 +279,51 @@ static void narrow(const job *work)
     }
 }
 
+/* Factors the panel and sends it along the process rows. `outcome` is this rank's so far. */
+static n3p_outcome share_panel(const step *s, n3p_outcome outcome)
+{
+    n3p_spread_factors *f = s->work->f;
+    const n3p_cycle columns = f->cycles[N3P_COLUMNS];
+    if (n3p_is_mine(columns, s->first)) {
+        const n3p_outcome of_panel = factor_panel(s);
+        outcome = outcome.end == N3P_STAGE_CONVERGED ? of_panel : outcome;
+    }
+    outcome = n3p_first_failure(f, outcome);
+    if (outcome.end != N3P_STAGE_CONVERGED) {
+        return outcome;
+    }
+    n3p_broadcast(f->A->grid->context, N3P_COLUMNS, columns, n3p_owner(columns, s->first),
+                  s->lower_words, s->lower_message);
+    for (size_t i = 0; i < s->width; i++) {
+        f->pivots[s->first + i] = (int)s->first + s->pivots[i];
+        n3p_record_pivot(f, s->first + i, s->sizes[i]);
+    }
+    return n3p_should_give_up(&f->watch, f->recorded, f->A->n, f->precision, 0)
+               ? (n3p_outcome){N3P_STAGE_TOO_SLOW, s->first}
+               : outcome;
+}
+
 static n3p_outcome factor(n3p_spread_factors *f)
 {
-    const n3p_cycle columns = f->cycles[N3P_COLUMNS];
     job work = {.f = f};
     lay_out(&work, f, &(n3p_arena){f->storage, 0});
     load(&work);
-    memset(f->sizes, 0, f->order * sizeof *f->sizes);
     n3p_outcome outcome = {N3P_STAGE_CONVERGED, 0};
+    step last = {0};
     for (size_t first = 0; first < f->order; first += f->width) {
         step s = step_at(&work, first);
-        if (n3p_is_mine(columns, first)) {
-            const n3p_outcome of_panel = factor_panel(&s);
-            outcome = outcome.end == N3P_STAGE_CONVERGED ? of_panel : outcome;
-        }
-        outcome = n3p_first_failure(f, outcome);
+        outcome = share_panel(&s, outcome);
         if (outcome.end != N3P_STAGE_CONVERGED) {
             return outcome;
         }
-        n3p_broadcast(f->A->grid->context, N3P_COLUMNS, columns, n3p_owner(columns, first),
-                      s.lower_words, work.lower_message);
-        for (size_t i = 0; i < s.width; i++) {
-            f->pivots[first + i] = (int)first + s.pivots[i];
-        }
+        update(&last, last.blocks);
         n3p_interchange_rows(f, first, s.width, work.guests);
-        if (!eliminate(&s)) {
+        if (!share_upper_blocks(&s)) {
             outcome = (n3p_outcome){N3P_STAGE_OVERFLOW, first};
         }
+        update(&s, blocks_before_next_panel(&s));
+        last = s;
     }
-    n3p_combine(f->A->grid, MPI_SUM, f->order, f->sizes);
     narrow(&work);
     return outcome;
 }

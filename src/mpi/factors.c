@@ -2,21 +2,19 @@
 
 #include "base/precision.h"
 #include "base/typed_vector.h"
+#include "linear/dense/factors.h"
 
 enum { WIDEST_BLOCK = N3P_BLAS_TILE };
 
-/* As on one machine: it leaves binary16 room for growth by 1000. */
-static const double LU_SIZE = 0x1p6;
-
-/* Wider blocks make the update more efficient. Narrower ones share it out more evenly, and shorten
- * the panels for which the ranks wait. */
+/* Wider blocks make the update more efficient. Narrower ones share it out more evenly, shorten
+ * the panels for which the ranks wait, and leave the integers more bits. */
 size_t n3p_best_block(size_t n, size_t ranks_on_a_side)
 {
     const size_t share = n / ranks_on_a_side;
     if (share < 512) {
         return share < 128 ? 32 : 64;
     }
-    return share < 8192 ? 128 : WIDEST_BLOCK;
+    return 128;
 }
 
 static size_t greater(size_t a, size_t b)
@@ -33,16 +31,21 @@ static size_t choose_width(size_t n, const n3p_cycle given[N3P_SIDES])
     return will_do ? block : best;
 }
 
+/* The least order that gives a rank room for its share. */
+static size_t order_for(n3p_cycle cycle, n3p_cycle given, size_t rank, size_t n)
+{
+    const size_t share = n3p_share_of(given, rank, n);
+    return share > 0 ? n3p_round_up(n3p_index_of(cycle, rank, share - 1) + 1, N3P_STRIP) : 0;
+}
+
 void n3p_plan_factors(n3p_spread_factors *f, size_t n, const n3p_cycle given[N3P_SIDES])
 {
     f->width = choose_width(n, given);
     f->order = 0;
     for (int side = 0; side < N3P_SIDES; side++) {
         f->cycles[side] = (n3p_cycle){f->width, given[side].ranks, 0, given[side].me};
-        for (size_t rank = 0; rank < given[side].ranks; rank++) {
-            const size_t share = n3p_share_of(given[side], rank, n);
-            const size_t end = share > 0 ? n3p_index_of(f->cycles[side], rank, share - 1) + 1 : 0;
-            f->order = greater(f->order, n3p_round_up(end, N3P_STRIP));
+        for (size_t rank = 0; rank <= given[side].ranks - 1; rank++) {
+            f->order = greater(f->order, order_for(f->cycles[side], given[side], rank, n));
         }
     }
     for (int side = 0; side < N3P_SIDES; side++) {
@@ -63,7 +66,8 @@ void n3p_spread_factors_lay_out(n3p_spread_factors *f, n3p_arena *arena)
     f->row_scales = n3p_take(arena, f->A->counts[N3P_ROWS], sizeof(double));
     f->pivots = n3p_take(arena, f->order, sizeof(int));
     f->rows = n3p_take(arena, f->order, sizeof(size_t));
-    f->sizes = n3p_take(arena, f->order, sizeof(double));
+    f->watch.sizes = n3p_take(arena, f->order, sizeof(double));
+    f->scratch = n3p_take(arena, f->order, sizeof(double));
 }
 
 void n3p_arrange_factors(n3p_spread_factors *f, const n3p_cycle given[N3P_SIDES])
@@ -112,10 +116,9 @@ void n3p_scale_spread(n3p_spread_factors *f, n3p_fit fit, const double *row_sums
 {
     const n3p_spread_matrix *A = f->A;
     if (fit == N3P_FIT_ROWS_AND_COLUMNS) {
-        n3p_scale_two_sided(&f->scaling, A->n, row_sums, norm, LU_SIZE);
+        n3p_scale_two_sided(&f->scaling, A->n, row_sums, norm, N3P_LU_SIZE);
     } else {
-        const int safe_reach = f->precision == N3P_DOUBLE ? 900 : 10;
-        const int reach = fit == N3P_FIT_NORM ? safe_reach : INT16_MAX;
+        const int reach = fit == N3P_FIT_NORM ? n3p_safe_reach(f->precision) : INT16_MAX;
         n3p_scale_uniformly(&f->scaling, A->n, norm, reach);
     }
     for (size_t k = 0; k < A->counts[N3P_ROWS]; k++) {
@@ -158,6 +161,29 @@ n3p_tile n3p_factor_block(const n3p_spread_factors *f, size_t row, size_t column
                        column);
 }
 
+double n3p_factor_entry(const n3p_spread_factors *f, size_t i, size_t j)
+{
+    const size_t column = n3p_held(f->cycles[N3P_COLUMNS], j);
+    const size_t row = n3p_held(f->cycles[N3P_ROWS], i);
+    double entries[N3P_STRIP];
+    if (!n3p_is_16_bit(f->precision)) {
+        n3p_vector_read(1, f->precision, n3p_factor_block(f, row, column).data, 0, entries);
+        return entries[0];
+    }
+    const size_t within = column % f->width;
+    n3p_tile tile = n3p_factor_block(f, row, column - within);
+    tile.data = (const uint16_t *)tile.data + within - within % N3P_STRIP;
+    f->A->engine->kernels->f64.unpack(tile, 1, N3P_STRIP, entries, N3P_STRIP);
+    return entries[within % N3P_STRIP];
+}
+
+void n3p_record_pivot(n3p_spread_factors *f, size_t position, double size)
+{
+    if (f->origins[N3P_COLUMNS][position] < f->A->n) {
+        f->watch.sizes[f->recorded++] = size;
+    }
+}
+
 n3p_outcome n3p_first_failure(const n3p_spread_factors *f, n3p_outcome mine)
 {
     const size_t none = 2 * f->order;
@@ -179,6 +205,7 @@ const n3p_spread_factorization *n3p_spread_factorization_in(n3p_precision precis
 
 n3p_outcome n3p_factor_spread(n3p_spread_factors *f)
 {
+    f->recorded = 0;
     n3p_outcome outcome = n3p_spread_factorization_in(f->precision)->factor(f);
     if (outcome.end != N3P_STAGE_CONVERGED) {
         const size_t position = n3p_min(outcome.column, f->order - 1);
@@ -192,4 +219,32 @@ n3p_outcome n3p_factor_spread(n3p_spread_factors *f)
         f->rows[f->pivots[i]] = held;
     }
     return outcome;
+}
+
+/* The last row is that of the last pivot in a column of A. */
+static double last_row_norm(const void *factors, double unit)
+{
+    const n3p_spread_factors *f = factors;
+    const size_t *origins = f->origins[N3P_COLUMNS];
+    const size_t n = f->A->n;
+    size_t last = f->order - 1;
+    while (origins[last] >= n) {
+        last--;
+    }
+    double squares = 0;
+    for (size_t j = 0, k = 0; j < last && n3p_is_mine(f->cycles[N3P_ROWS], last); j++) {
+        if (origins[j] < n && n3p_is_mine(f->cycles[N3P_COLUMNS], j)) {
+            const double term = n3p_factor_entry(f, last, j) * (f->watch.sizes[k] / unit);
+            squares += term * term;
+        }
+        k += origins[j] < n;
+    }
+    n3p_combine(f->A->grid, MPI_SUM, 1, &squares);
+    return sqrt(squares);
+}
+
+n3p_traits n3p_spread_traits(const n3p_spread_factors *f)
+{
+    return n3p_traits_of_any(last_row_norm, f, f->precision, f->A->n, f->watch.sizes, &f->scaling,
+                             false);
 }

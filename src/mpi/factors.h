@@ -7,6 +7,7 @@
 #ifndef N3P_MPI_FACTORS_H
 #define N3P_MPI_FACTORS_H
 
+#include "linear/dense/pivots.h"
 #include "matrix.h"
 
 typedef struct {
@@ -25,9 +26,11 @@ typedef struct {
      * block columns. */
     void *storage;
     size_t capacity;
-    int *pivots;   /* Position i was swapped with position pivots[i]. */
-    size_t *rows;  /* the row of diag(A, I) at each position, after those swaps */
-    double *sizes; /* |U(i, i)| */
+    int *pivots;      /* Position i was swapped with position pivots[i]. */
+    size_t *rows;     /* the row of diag(A, I) at each position, after those swaps */
+    n3p_pivots watch; /* with the sizes of the pivots in the columns of A, in their order */
+    size_t recorded;
+    double *scratch; /* `order` values */
 } n3p_spread_factors;
 
 /* The columns in a block of the factors, unless the caller's blocks are nearly as good. */
@@ -47,6 +50,9 @@ void n3p_load_spread_column(const n3p_spread_factors *f, size_t j, n3p_precision
 /* The block of finished factors at this rank's row and column. */
 n3p_tile n3p_factor_block(const n3p_spread_factors *f, size_t row, size_t column);
 
+/* The entry at two positions, which this rank holds. */
+double n3p_factor_entry(const n3p_spread_factors *f, size_t i, size_t j);
+
 /* A way of factoring. It fills the storage, the pivots and their sizes, and an outcome's column is
  * a position. Every rank gets the same outcome. */
 typedef struct {
@@ -59,11 +65,16 @@ extern const n3p_spread_factorization n3p_scalapack_factorization, n3p_spread_16
 /* The leading dimension of single and double factors. */
 size_t n3p_scalapack_stride(const n3p_spread_factors *f);
 
+/* To be called for each position in turn. */
+void n3p_record_pivot(n3p_spread_factors *f, size_t position, double size);
+
 /* The leftmost failure on any rank. */
 n3p_outcome n3p_first_failure(const n3p_spread_factors *f, n3p_outcome mine);
 
 /* Factors the scaled matrix, in storage that is large enough. */
 n3p_outcome n3p_factor_spread(n3p_spread_factors *f);
+
+n3p_traits n3p_spread_traits(const n3p_spread_factors *f);
 
 const n3p_spread_factorization *n3p_spread_factorization_in(n3p_precision precision);
 

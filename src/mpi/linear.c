@@ -33,6 +33,13 @@ typedef struct {
     const int *descb;
 } request;
 
+typedef enum { REFACTOR, UPDATE, SOLVE, ESTIMATE } call;
+
+static n3p_claim calling(call what, n3p_precision type)
+{
+    return (n3p_claim){"the call that they make", n3p_digest(n3p_digest(0, what), type)};
+}
+
 /* ---- The handle ---- */
 
 void n3p_mpi_lu_free(n3p_mpi_lu *lu)
@@ -98,7 +105,7 @@ static n3p_status take(n3p_mpi_lu *lu, array A, bool keeps_factors)
         return N3P_REFUSE_NULL("lu");
     }
     const n3p_distribution *d = &lu->distribution;
-    const n3p_claim claim = {"the call that they make", 2 * A.type + keeps_factors};
+    const n3p_claim claim = calling(keeps_factors ? UPDATE : REFACTOR, A.type);
     const n3p_status status =
         n3p_agree_on(lu->spread.grid.all, n3p_check_local_array("A", d, A.data), 1, &claim);
     if (status != N3P_OK) {
@@ -166,7 +173,7 @@ static n3p_status check_request(const n3p_mpi_lu *lu, const request *r, n3p_dist
 static n3p_status agree_on_request(const n3p_mpi_lu *lu, const request *r, n3p_distribution *d)
 {
     const n3p_status status = check_request(lu, r, d);
-    const n3p_claim claims[] = {{"the call that they make", r->type},
+    const n3p_claim claims[] = {calling(SOLVE, r->type),
                                 {"transpose", r->transpose},
                                 {"nrhs", r->nrhs},
                                 {"ib, jb or descb", status == N3P_OK ? d->digest : 0}};
@@ -386,9 +393,9 @@ n3p_status n3p_mpi_lu_condition(n3p_mpi_lu *lu, n3p_transpose transpose, double 
     if (lu == NULL) {
         return N3P_REFUSE_NULL("lu");
     }
-    const n3p_status status =
-        n3p_agree_on(lu->spread.grid.all, condition == NULL ? N3P_REFUSE_NULL("condition") : N3P_OK,
-                     1, &(n3p_claim){"transpose", transpose});
+    const n3p_claim claims[] = {calling(ESTIMATE, N3P_DOUBLE), {"transpose", transpose}};
+    const n3p_status status = n3p_agree_on(
+        lu->spread.grid.all, condition == NULL ? N3P_REFUSE_NULL("condition") : N3P_OK, 2, claims);
     return status == N3P_OK ? n3p_mplu_condition(lu->serial, transpose, condition) : status;
 }
 

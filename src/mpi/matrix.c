@@ -50,12 +50,13 @@ static void pick_inputs(const n3p_spread_matrix *A, const view *v, size_t count,
 }
 
 /* Adds up all ranks' sums, as whole vectors. */
-static void add_up(const n3p_spread_matrix *A, const view *v, size_t count, double *whole)
+static void add_up(const n3p_spread_matrix *A, const view *v, size_t count, const double *sums,
+                   double *whole)
 {
     memset(whole, 0, count * A->n * sizeof *whole);
     for (size_t k = 0; k < count; k++) {
         for (size_t i = 0; i < v->rows; i++) {
-            whole[v->row_indices[i] + k * A->n] = A->sums[i + k * v->rows];
+            whole[v->row_indices[i] + k * A->n] = sums[i + k * v->rows];
         }
     }
     n3p_combine(A->grid, MPI_SUM, count * A->n, whole);
@@ -97,7 +98,7 @@ static void multiply_in_double(const n3p_spread_matrix *A, const view *v, const 
                        p->magnitudes != NULL ? A->sums + p->count * v->rows : NULL);
         n3p_vector_add_multiple(p->count * v->rows, 1, A->piece, A->sums);
     }
-    add_up(A, v, vectors, A->whole);
+    add_up(A, v, vectors, A->sums, A->whole);
     n3p_vector_add_multiple(p->count * A->n, 1, A->whole, p->Y);
     if (p->magnitudes != NULL) {
         memcpy(p->magnitudes, A->whole + p->count * A->n, p->count * A->n * sizeof *A->whole);
@@ -118,15 +119,16 @@ static void add_pairs(void *in, void *in_out, int *count, MPI_Datatype *type)
 }
 
 static void multiply_in_double_double(const n3p_spread_matrix *A, const view *v, const double *x,
-                                      double *y, double *low)
+                                      double *y, double *low, double *terms)
 {
     n3p_dd *pairs = memset(A->whole, 0, A->n * sizeof *pairs);
     double *lows = A->sums + v->rows;
     pick_inputs(A, v, 1, x);
     memset(A->sums, 0, 2 * v->rows * sizeof *A->sums);
+    memset(A->piece, 0, v->rows * sizeof *A->piece);
     if (v->rows > 0) {
         A->engine->kernels->subtract_compensated(v->tile, v->rows, v->columns, A->inputs, A->sums,
-                                                 lows, NULL);
+                                                 lows, terms != NULL ? A->piece : NULL);
     }
     for (size_t i = 0; i < v->rows; i++) {
         pairs[v->row_indices[i]] = n3p_dd_sum(A->sums[i], lows[i]);
@@ -142,6 +144,9 @@ static void multiply_in_double_double(const n3p_spread_matrix *A, const view *v,
             low[i] = entry.low;
         }
     }
+    if (terms != NULL) {
+        add_up(A, v, 1, A->piece, terms);
+    }
 }
 
 void n3p_spread_multiply(const n3p_spread_matrix *A, const n3p_product *product)
@@ -152,10 +157,8 @@ void n3p_spread_multiply(const n3p_spread_matrix *A, const n3p_product *product)
         return;
     }
     for (size_t at = 0; at < product->count * A->n; at += A->n) {
-        multiply_in_double_double(A, &v, product->X + at, product->Y + at, product->low);
-        if (product->magnitudes != NULL) {
-            n3p_spread_terms(A, product->transposed, product->X + at, product->magnitudes + at);
-        }
+        multiply_in_double_double(A, &v, product->X + at, product->Y + at, product->low,
+                                  product->magnitudes != NULL ? product->magnitudes + at : NULL);
     }
 }
 
@@ -170,7 +173,7 @@ void n3p_spread_terms(const n3p_spread_matrix *A, bool transposed, const double 
         A->engine->kernels->subtract_magnitudes(part.tile, part.rows, part.columns, A->inputs,
                                                 A->sums);
     }
-    add_up(A, &part, 1, sums);
+    add_up(A, &part, 1, A->sums, sums);
 }
 
 static n3p_norm sum_rows(const n3p_spread_matrix *A, bool transposed, double scale, double *sums)

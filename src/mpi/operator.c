@@ -130,7 +130,11 @@ static n3p_status factor(n3p_operator *op, n3p_fit fit, n3p_outcome *outcome)
     spread_operator *s = self(op);
     s->factors.precision = op->precision;
     n3p_scale_spread(&s->factors, fit, s->row_sums, s->norm);
+    n3p_pivots *watch = &s->factors.watch;
+    watch->watched = op->may_give_up && fit == N3P_FIT_ROWS_AND_COLUMNS && op->n >= N3P_WATCH_FROM;
+    watch->serves = N3P_PRECISION_AUTO;
     *outcome = n3p_factor_spread(&s->factors);
+    op->serves = watch->serves;
     return N3P_OK;
 }
 
@@ -138,6 +142,11 @@ static n3p_status apply(n3p_operator *op, const n3p_application *application)
 {
     n3p_spread_apply(&self(op)->factors, application, self(op)->sweep_space);
     return N3P_OK;
+}
+
+static n3p_traits traits(const n3p_operator *op)
+{
+    return n3p_spread_traits(&((const spread_operator *)op)->factors);
 }
 
 static bool too_many_columns(const n3p_operator *op, size_t nrhs)
@@ -183,6 +192,7 @@ static const n3p_operator_methods methods = {
     .reserve = reserve,
     .factor = factor,
     .apply = apply,
+    .traits = traits,
     .cheapest_precision = cheapest_precision,
     .too_many_columns = too_many_columns,
     .cost = cost,

@@ -35,6 +35,7 @@ static n3p_outcome factor_strip(const n3p_spread_panel *p, size_t first)
                                  (size_t)j - 1};
         }
         p->pivots[j - 1] = row - 1;
+        p->sizes[j - 1] = fabsf(pivot);
         if (row != j) {
             psswap_(&columns, A, &j, &one, descriptor, along_a_row, A, &row, &one, descriptor,
                     along_a_row);

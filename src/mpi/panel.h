@@ -13,9 +13,10 @@ typedef struct {
     size_t stride;
     float *upper; /* scratch: a quarter of the square of the columns */
     int *pivots;  /* counted from the panel's first row */
+    float *sizes; /* of the pivots */
 } n3p_spread_panel;
 
-/* Every rank of the process column gets the pivots and the same outcome. */
+/* Every rank of the process column gets the pivots, their sizes and the same outcome. */
 n3p_outcome n3p_factor_spread_panel(const n3p_spread_panel *panel);
 
 #endif

@@ -104,7 +104,7 @@ static n3p_status allocate(n3p_mpi_solver **solver, MPI_Comm comm, const n3p_mpi
 static n3p_status agree_on_problem(MPI_Comm comm, const n3p_mpi_solver *s, n3p_status status)
 {
     if (s == NULL) {
-        return n3p_agree_on(comm, status, 3, (n3p_claim[3]){{"", 0}, {"", 0}, {"", 0}});
+        return n3p_agree(comm, status);
     }
     const n3p_cycle rows = s->spread.cycles[N3P_ROWS];
     const n3p_claim claims[] = {

@@ -85,6 +85,39 @@ static void every_grid_and_blocking_solves(void **state)
     }
 }
 
+static int up_to(int most, uint64_t *seed)
+{
+    return (int)((next_uniform(seed) + 1) / 2 * (most + 1));
+}
+
+static void random_layouts_solve(void **state)
+{
+    (void)state;
+    const int ranks = size_of(MPI_COMM_WORLD);
+    uint64_t seed = (uint64_t)ranks;
+    for (int k = 0; k < 15; k++) {
+        int rows = 1 + up_to(ranks - 1, &seed);
+        while (ranks % rows != 0) {
+            rows--;
+        }
+        trial t = {.transpose = k % 2, .options.factor_precision = N3P_HALF + k % 3};
+        t.n = 1 + (size_t)up_to(160, &seed);
+        t.nrhs = 1 + (size_t)up_to(k % 4 == 0 ? 40 : 1, &seed);
+        t.how.row_block = 1 + up_to(40, &seed);
+        t.how.column_block = k % 5 == 0 ? 16 + 16 * up_to(3, &seed) : 1 + up_to(40, &seed);
+        t.how.skipped_rows = up_to(50, &seed);
+        t.how.skipped_columns = up_to(50, &seed);
+        t.how.starts_last = up_to(1, &seed);
+        grid g = make_grid(MPI_COMM_WORLD, rows);
+        double *whole = dominant_matrix(t.n, seed);
+        const n3p_linear_report report = solve(&g, &t, whole);
+        assert_int_equal(report.status, N3P_OK);
+        assert_at_most(report.iterations, solve_serially(&t, whole).iterations + 2);
+        free(whole);
+        free_grid(&g);
+    }
+}
+
 static void every_kernel_and_format_solves(void **state)
 {
     trial t = {72, 1, {16, 16, 0, 0, false}, N3P_NO_TRANSPOSE, {.factor_precision = N3P_HALF}};
@@ -117,6 +150,43 @@ static void escalation_ends_where_the_serial_one_does(void **state)
     }
 }
 
+static void half_factors_are_given_up_early(void **state)
+{
+    const trial t = {520, 1, {64, 64, 0, 0, false}, N3P_NO_TRANSPOSE, {0}};
+    double *whole = malloc(t.n * t.n * sizeof *whole);
+    for (size_t k = 0; k < t.n * t.n; k++) {
+        const size_t i = k % t.n;
+        const size_t j = k / t.n;
+        const double distance = sin((double)i) - sin((double)j);
+        whole[k] = exp(-4 * distance * distance) + (i == j ? 1e-9 : 0);
+    }
+    const n3p_linear_report report = solve(*state, &t, whole);
+    assert_int_equal(report.status, N3P_OK);
+    assert_int_equal(report.factor_precision, N3P_DOUBLE);
+    if (report.stages[0].factor_precision == N3P_HALF) {
+        assert_int_equal(report.stages[0].end, N3P_STAGE_TOO_SLOW);
+        assert_int_equal(report.stages[0].steps, 0);
+    }
+    free(whole);
+}
+
+/* With b in its range, refinement on coarse factors would pass. */
+static void a_singular_matrix_is_left_to_double_factors(void **state)
+{
+    enum { N = 120 };
+    double *whole = dominant_matrix(N, 3);
+    for (size_t j = 0; j < N; j++) {
+        whole[90 + j * N] = whole[7 + j * N];
+    }
+    const blocking how = {16, 16, 0, 0, false};
+    const dealt A = deal(*state, how, N, N, whole);
+    dealt B = deal(*state, how, N, 1, whole);
+    n3p_linear_report report;
+    solve_dealt(&A, N3P_NO_TRANSPOSE, &B, &B, NULL, &report);
+    assert_int_equal(report.factor_precision, N3P_DOUBLE);
+    free(B.local), free(A.local), free(whole);
+}
+
 static void growth_that_overflows_the_factors_escalates(void **state)
 {
     const trial t = {160, 1, {32, 32, 0, 0, false}, N3P_NO_TRANSPOSE, starting_in_half()};
@@ -132,6 +202,20 @@ static void growth_that_overflows_the_factors_escalates(void **state)
     }
     assert_int_equal(report.factor_precision, N3P_DOUBLE);
     free(whole);
+}
+
+static void entries_beyond_unscaled_factors_overflow(void **state)
+{
+    trial t = {70, 1, {8, 8, 0, 0, false}, N3P_NO_TRANSPOSE, {.equilibrate = N3P_OFF}};
+    for (size_t k = 0; k < 6; k++) {
+        double *whole = uniform_matrix(t.n, t.n, k + 1);
+        for (size_t at = 31 * k; at < t.n * t.n; at += k < 2 ? 1 : 97 * k) {
+            whole[at] *= 1e200;
+        }
+        t.options.factor_precision = k % 2 == 0 ? N3P_SINGLE : N3P_HALF;
+        assert_int_equal(solve(*state, &t, whole).status, N3P_OVERFLOW);
+        free(whole);
+    }
 }
 
 static void a_zero_column_is_named(void **state)
@@ -312,9 +396,13 @@ int run_linear_tests(void)
     grid g = make_grid(MPI_COMM_WORLD, squarest_rows());
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_grid_and_blocking_solves),
+        cmocka_unit_test(random_layouts_solve),
         cmocka_unit_test_prestate(every_kernel_and_format_solves, &g),
         cmocka_unit_test_prestate(escalation_ends_where_the_serial_one_does, &g),
+        cmocka_unit_test_prestate(half_factors_are_given_up_early, &g),
+        cmocka_unit_test_prestate(a_singular_matrix_is_left_to_double_factors, &g),
         cmocka_unit_test_prestate(growth_that_overflows_the_factors_escalates, &g),
+        cmocka_unit_test_prestate(entries_beyond_unscaled_factors_overflow, &g),
         cmocka_unit_test_prestate(a_zero_column_is_named, &g),
         cmocka_unit_test_prestate(half_factors_serve_a_badly_scaled_matrix, &g),
         cmocka_unit_test_prestate(many_columns_go_straight_to_double_factors, &g),

@@ -135,6 +135,9 @@ static void a_handle_outlives_refused_calls(void **state)
     assert_int_equal(n3p_mpi_lu_condition(lu, N3P_NO_TRANSPOSE, spoils ? NULL : &condition),
                      N3P_NULL_ARGUMENT);
     assert_int_equal(n3p_mpi_lu_refactor_f64(lu, spoils ? NULL : A.local), N3P_NULL_ARGUMENT);
+    assert_int_equal(spoils ? n3p_mpi_lu_update_f64(lu, A.local)
+                            : n3p_mpi_lu_condition(lu, 0, &condition),
+                     size_of(MPI_COMM_WORLD) > 1 ? N3P_RANKS_DISAGREE : N3P_OK);
     const double kept = A.local[0];
     A.local[0] = spoils ? NAN : kept;
     assert_int_equal(n3p_mpi_lu_refactor_f64(lu, A.local), N3P_INPUT_NOT_FINITE);
