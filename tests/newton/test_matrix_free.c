@@ -34,7 +34,7 @@ static double tension(const double *v, size_t i)
 static int chain_residual(size_t n, const double *x, double *f, void *user)
 {
     (void)user;
-    double offset[N];
+    double offset[N] = {0};
     for (size_t i = 0; i < n; i++) {
         offset[i] = x[i] - root_of_chain(i);
     }

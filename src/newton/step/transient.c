@@ -95,7 +95,7 @@ bool n3p_transient_step(n3p_transient *t, const double *step)
     }
     const double part = t->rejections < WHOLE_TRIES ? 1 : ldexp(1, WHOLE_TRIES - 1 - t->rejections);
     const double contraction = step ? n3p_try(walk, part, step) : INFINITY;
-    if (contraction > steepest_rise || (contraction == 1 && walk->trial.clipped)) {
+    if (!step || contraction > steepest_rise || (contraction == 1 && walk->trial.clipped)) {
         t->time_step /= t->rejections < WHOLE_TRIES || !step ? 4 : 1;
         return ++t->rejections < MAX_REJECTIONS;
     }
