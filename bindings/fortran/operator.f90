@@ -11,9 +11,9 @@ module newton3p_operator
   public :: n3p_mplu_create_operator, n3p_solve_operator
 
   type :: callbacks
-    procedure(n3p_vector_callback), pointer, nopass :: multiply => null(), precondition => null()
-    procedure(n3p_vector_callback), pointer, nopass :: multiply_transposed => null()
-    procedure(n3p_vector_callback), pointer, nopass :: precondition_transposed => null()
+    procedure(n3p_vector_callback), pointer, nopass :: product => null(), preconditioner => null()
+    procedure(n3p_vector_callback), pointer, nopass :: transposed_product => null()
+    procedure(n3p_vector_callback), pointer, nopass :: transposed_preconditioner => null()
     class(*), pointer :: user => null()
   end type
 
@@ -29,14 +29,14 @@ module newton3p_operator
 contains
 
   ! Makes a handle that is ready to solve, and frees any that was there.
-  recursive subroutine n3p_mplu_create_operator(lu, n, multiply, status, precondition, &
-    multiply_transposed, precondition_transposed, user, options)
+  recursive subroutine n3p_mplu_create_operator(lu, n, product, status, preconditioner, &
+    transposed_product, transposed_preconditioner, user, options)
     type(n3p_mplu), intent(inout) :: lu
     integer, intent(in) :: n
-    procedure(n3p_vector_callback) :: multiply
+    procedure(n3p_vector_callback) :: product
     integer, intent(out) :: status
-    procedure(n3p_vector_callback), optional :: precondition, multiply_transposed
-    procedure(n3p_vector_callback), optional :: precondition_transposed
+    procedure(n3p_vector_callback), optional :: preconditioner, transposed_product
+    procedure(n3p_vector_callback), optional :: transposed_preconditioner
     class(*), target, optional :: user
     type(n3p_linear_options), intent(in), optional :: options
     type(callbacks), pointer :: given
@@ -49,38 +49,38 @@ contains
     if (failed /= 0) return
     lu%callbacks => given
     lu%n = max(n, 0)
-    a = n3p_c_linear_operator(n=lu%n, multiply=c_funloc(call_multiply), user=c_loc(given))
-    given%multiply => multiply
+    a = n3p_c_linear_operator(n=lu%n, product=c_funloc(call_product), user=c_loc(given))
+    given%product => product
     if (present(user)) given%user => user
-    if (present(precondition)) then
-      given%precondition => precondition
-      a%precondition = c_funloc(call_precondition)
+    if (present(preconditioner)) then
+      given%preconditioner => preconditioner
+      a%preconditioner = c_funloc(call_preconditioner)
     end if
-    if (present(multiply_transposed)) then
-      given%multiply_transposed => multiply_transposed
-      a%multiply_transposed = c_funloc(call_multiply_transposed)
+    if (present(transposed_product)) then
+      given%transposed_product => transposed_product
+      a%transposed_product = c_funloc(call_transposed_product)
     end if
-    if (present(precondition_transposed)) then
-      given%precondition_transposed => precondition_transposed
-      a%precondition_transposed = c_funloc(call_precondition_transposed)
+    if (present(transposed_preconditioner)) then
+      given%transposed_preconditioner => transposed_preconditioner
+      a%transposed_preconditioner = c_funloc(call_transposed_preconditioner)
     end if
     status = c_create(lu%handle, a, options_or_defaults(options))
     if (status /= n3p_ok) call n3p_mplu_free(lu)
   end subroutine
 
-  recursive subroutine n3p_solve_operator(multiply, b, x, status, precondition, user, options, &
+  recursive subroutine n3p_solve_operator(product, b, x, status, preconditioner, user, options, &
     report)
-    procedure(n3p_vector_callback) :: multiply
+    procedure(n3p_vector_callback) :: product
     real(c_double), intent(in) :: b(:)
     real(c_double), intent(inout) :: x(:)
     integer, intent(out) :: status
-    procedure(n3p_vector_callback), optional :: precondition
+    procedure(n3p_vector_callback), optional :: preconditioner
     class(*), target, optional :: user
     type(n3p_linear_options), intent(in), optional :: options
     type(n3p_linear_report), intent(out), optional :: report
     type(n3p_mplu) :: lu
 
-    call n3p_mplu_create_operator(lu, size(b), multiply, status, precondition, user=user, &
+    call n3p_mplu_create_operator(lu, size(b), product, status, preconditioner, user=user, &
       options=options)
     if (status == n3p_ok) then
       call n3p_mplu_solve(lu, b, x, status, report=report)
@@ -91,7 +91,7 @@ contains
     call n3p_mplu_free(lu)
   end subroutine
 
-  recursive integer(c_int) function call_multiply(n, v, w, user) bind(c, name='')
+  recursive integer(c_int) function call_product(n, v, w, user) bind(c, name='')
     integer(c_size_t), value :: n
     real(c_double), intent(in) :: v(n)
     real(c_double), intent(out) :: w(n)
@@ -99,10 +99,10 @@ contains
     type(callbacks), pointer :: given
 
     call c_f_pointer(user, given)
-    call_multiply = outcome_of(given%multiply, given, v, w)
+    call_product = outcome_of(given%product, given, v, w)
   end function
 
-  recursive integer(c_int) function call_precondition(n, v, w, user) bind(c, name='')
+  recursive integer(c_int) function call_preconditioner(n, v, w, user) bind(c, name='')
     integer(c_size_t), value :: n
     real(c_double), intent(in) :: v(n)
     real(c_double), intent(out) :: w(n)
@@ -110,10 +110,10 @@ contains
     type(callbacks), pointer :: given
 
     call c_f_pointer(user, given)
-    call_precondition = outcome_of(given%precondition, given, v, w)
+    call_preconditioner = outcome_of(given%preconditioner, given, v, w)
   end function
 
-  recursive integer(c_int) function call_multiply_transposed(n, v, w, user) bind(c, name='')
+  recursive integer(c_int) function call_transposed_product(n, v, w, user) bind(c, name='')
     integer(c_size_t), value :: n
     real(c_double), intent(in) :: v(n)
     real(c_double), intent(out) :: w(n)
@@ -121,10 +121,10 @@ contains
     type(callbacks), pointer :: given
 
     call c_f_pointer(user, given)
-    call_multiply_transposed = outcome_of(given%multiply_transposed, given, v, w)
+    call_transposed_product = outcome_of(given%transposed_product, given, v, w)
   end function
 
-  recursive integer(c_int) function call_precondition_transposed(n, v, w, user) bind(c, name='')
+  recursive integer(c_int) function call_transposed_preconditioner(n, v, w, user) bind(c, name='')
     integer(c_size_t), value :: n
     real(c_double), intent(in) :: v(n)
     real(c_double), intent(out) :: w(n)
@@ -132,7 +132,7 @@ contains
     type(callbacks), pointer :: given
 
     call c_f_pointer(user, given)
-    call_precondition_transposed = outcome_of(given%precondition_transposed, given, v, w)
+    call_transposed_preconditioner = outcome_of(given%transposed_preconditioner, given, v, w)
   end function
 
   recursive integer function outcome_of(callback, given, v, w)

@@ -160,8 +160,8 @@ module newton3p_types
 
   type, bind(c) :: n3p_c_linear_operator
     integer(c_size_t) :: n = 0
-    type(c_funptr) :: multiply = c_null_funptr, precondition = c_null_funptr
-    type(c_funptr) :: multiply_transposed = c_null_funptr, precondition_transposed = c_null_funptr
+    type(c_funptr) :: product = c_null_funptr, preconditioner = c_null_funptr
+    type(c_funptr) :: transposed_product = c_null_funptr, transposed_preconditioner = c_null_funptr
     type(c_ptr) :: user = c_null_ptr
     integer(c_int64_t), private :: reserved(8) = 0
   end type

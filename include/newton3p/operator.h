@@ -10,21 +10,20 @@
 extern "C" {
 #endif
 
-/* Writes all n entries of out = M v. v is finite and does not overlap out, and a
- * preconditioner gets it scaled to unit size. It runs
- * on the calling thread, in the caller's floating-point environment. Return 0; anything else ends
- * the call with N3P_STOPPED_BY_CALLBACK. A NaN or an infinity in out ends it with
- * N3P_RESIDUAL_NOT_FINITE. */
+/* Writes all n entries of out = M v. v is finite and does not overlap out, and a preconditioner
+ * gets it scaled to unit size. It runs on the calling thread, in the caller's floating-point
+ * environment. Return 0; anything else ends the call with N3P_STOPPED_BY_CALLBACK. A NaN or an
+ * infinity in out ends it with N3P_RESIDUAL_NOT_FINITE. */
 typedef int n3p_linear_callback(size_t n, const double *v, double *out, void *user);
 
 typedef struct {
     size_t n;
-    n3p_linear_callback *multiply;     /* by A, as accurately as the answer must be */
-    n3p_linear_callback *precondition; /* by an approximate inverse of A, or NULL */
+    n3p_linear_callback *product;        /* M = A, as accurately as the answer must be */
+    n3p_linear_callback *preconditioner; /* M near the inverse of A, or NULL */
     /* Their transposes, or NULL. Only N3P_TRANSPOSE and the estimates need them, and are otherwise
      * refused with N3P_UNSUPPORTED. For a symmetric A, give the same two again. */
-    n3p_linear_callback *multiply_transposed;
-    n3p_linear_callback *precondition_transposed;
+    n3p_linear_callback *transposed_product;
+    n3p_linear_callback *transposed_preconditioner;
     void *user;
     uint64_t reserved[8]; /* Leave zero. */
 } n3p_linear_operator;

@@ -138,7 +138,7 @@ static void restarts_reach_the_test_without_a_preconditioner(void **state)
         for (size_t i = 0; i < n; i++) {
             b[i] = 1;
         }
-        const n3p_linear_operator A = {.n = n, .multiply = laplacian, .user = &side};
+        const n3p_linear_operator A = {.n = n, .product = laplacian, .user = &side};
         n3p_linear_report report;
         if (n3p_solve_operator_f64(&A, b, b + n, NULL, &report) != N3P_OK) {
             fail_msg("side %zu: %s", side, report.message);
@@ -194,7 +194,7 @@ static void callbacks_run_in_the_environment_of_the_host(void **state)
 {
     (void)state;
     n3p_linear_operator A = {
-        .n = 2, .multiply = watchful_identity, .precondition = watchful_identity};
+        .n = 2, .product = watchful_identity, .preconditioner = watchful_identity};
     double x[] = {1, 3};
     become_fussy();
     const n3p_status status = n3p_solve_operator_f64(&A, x, x, NULL, NULL);
@@ -209,21 +209,21 @@ static void what_it_cannot_do_is_refused(void **state)
 {
     (void)state;
     size_t side = 2;
-    n3p_linear_operator A = {.n = 4, .multiply = laplacian, .user = &side};
+    n3p_linear_operator A = {.n = 4, .product = laplacian, .user = &side};
     double x[4] = {1};
     n3p_mplu *lu = NULL;
     assert_int_equal(n3p_mplu_create_operator(&lu, NULL, NULL), N3P_NULL_ARGUMENT);
     assert_int_equal(n3p_mplu_create_operator(&lu, &(n3p_linear_operator){.n = 4}, NULL),
                      N3P_NULL_ARGUMENT);
     assert_int_equal(
-        n3p_mplu_create_operator(&lu, &(n3p_linear_operator){.multiply = laplacian}, NULL),
+        n3p_mplu_create_operator(&lu, &(n3p_linear_operator){.product = laplacian}, NULL),
         N3P_INVALID_SIZE);
     assert_int_equal(n3p_mplu_create_operator(
                          &lu, &A, &(n3p_linear_options){.residual_precision = N3P_DOUBLE_DOUBLE}),
                      N3P_UNSUPPORTED);
     assert_int_equal(n3p_mplu_create_operator(&lu, &A, NULL), N3P_OK);
     assert_int_equal(n3p_mplu_condition(lu, N3P_NO_TRANSPOSE, x), N3P_UNSUPPORTED);
-    assert_non_null(strstr(n3p_linear_last_error(), "multiply_transposed"));
+    assert_non_null(strstr(n3p_linear_last_error(), "transposed_product"));
     assert_int_equal(n3p_mplu_refactor_f64(lu, x, 4), N3P_UNSUPPORTED);
     assert_int_equal(n3p_mplu_refactor_f64(lu, NULL, 0), N3P_OK);
     assert_int_equal(n3p_mplu_solve_f64(lu, x, x, NULL), N3P_OK);
@@ -242,7 +242,7 @@ static void a_singular_operator_does_not_pass(void **state)
             h.A[j * N] = h.A[1 + j * N];
         }
         double x[N] = {1, 2};
-        const n3p_linear_operator A = {.n = N, .multiply = multiply, .user = &h};
+        const n3p_linear_operator A = {.n = N, .product = multiply, .user = &h};
         assert_int_not_equal(n3p_solve_operator_f64(&A, x, x, NULL, NULL), N3P_OK);
         release(h);
     }

@@ -50,8 +50,8 @@ static n3p_status call(const callbacks *c, n3p_linear_callback *callback, const 
 
 static n3p_status call_product(const callbacks *c, bool transposed, const double *v)
 {
-    return transposed ? call(c, c->given.multiply_transposed, "multiply_transposed", v)
-                      : call(c, c->given.multiply, "multiply", v);
+    return transposed ? call(c, c->given.transposed_product, "transposed_product", v)
+                      : call(c, c->given.product, "product", v);
 }
 
 /* Constant signs suit a row of one sign, alternating ones a stencil, and random ones the rest. */
@@ -81,7 +81,7 @@ static n3p_status estimate_norm(const callbacks *c, bool transposed, n3p_norm *n
             norm->value = larger(norm->value, fabs(c->out[i]));
         }
     }
-    if (status == N3P_OK && c->given.multiply_transposed != NULL) {
+    if (status == N3P_OK && c->given.transposed_product != NULL) {
         n3p_vector_fill(n, c->in, 0);
         c->in[row] = 1;
         status = call_product(c, !transposed, c->in);
@@ -161,8 +161,8 @@ static n3p_status precondition(const callbacks *c, bool transposed, double *v)
     const double scale = n3p_scale_to_unit(n3p_vector_max_norm(n, v, NULL));
     n3p_vector_scale(n, scale, v);
     const n3p_status status =
-        transposed ? call(c, c->given.precondition_transposed, "precondition_transposed", v)
-                   : call(c, c->given.precondition, "precondition", v);
+        transposed ? call(c, c->given.transposed_preconditioner, "transposed_preconditioner", v)
+                   : call(c, c->given.preconditioner, "preconditioner", v);
     const double unscale = 1 / scale;
     for (size_t i = 0; i < n && status == N3P_OK; i++) {
         v[i] = c->out[i] * unscale;
@@ -173,7 +173,7 @@ static n3p_status precondition(const callbacks *c, bool transposed, double *v)
 static n3p_status apply(n3p_operator *op, const n3p_application *a)
 {
     const callbacks *c = (callbacks *)op;
-    if (c->given.precondition == NULL) {
+    if (c->given.preconditioner == NULL) {
         n3p_vector_scale(a->count * op->n, c->inverse_size, a->V);
         return N3P_OK;
     }
@@ -224,8 +224,8 @@ static const n3p_operator_methods methods = {
 static n3p_status check_operator(const n3p_linear_operator *A)
 {
     static const n3p_linear_operator blank;
-    if (A == NULL || A->multiply == NULL) {
-        return N3P_REFUSE_NULL(A == NULL ? "A" : "the operator's multiply");
+    if (A == NULL || A->product == NULL) {
+        return N3P_REFUSE_NULL(A == NULL ? "A" : "the operator's product");
     }
     if (memcmp(A->reserved, blank.reserved, sizeof blank.reserved) != 0) {
         return N3P_FAIL(N3P_INVALID_OPTION, "the operator's reserved words are not zero");
