@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# What README.md and docs/ mention exists: each name of ours, each field and each linked file.
+# What our pages mention exists: each name of ours, each field and each linked file.
 # shellcheck source=tests/packaging/scratch.sh
 source "$(dirname "${BASH_SOURCE[0]}")/../packaging/scratch.sh"
 
@@ -12,7 +12,7 @@ unknown() {
     grep -oP "$1" "$page" | grep -vxFf "$2" || true
 }
 
-for page in README.md docs/*.md; do
+for page in README.md CONTRIBUTING.md docs/*.md; do
     # A name that ends in an underscore stands for a family.
     unknown '\b(n3p|N3P)_\w*[^\W_]\b' "$scratch/names" | sed "s|^|$page: no such name: |"
     # shellcheck disable=SC2016 # The backquotes are Markdown's.
