@@ -153,6 +153,20 @@ static bool step_still_gains(const n3p_judge *judge)
            (was_gaining && length < gaining_ratio * n3p_length(walk, walk->last_change));
 }
 
+/* The last step proved a root, and this one measures what it left, though noise hides its gain.
+ * That spares products the many calls of F that measuring the noise takes. */
+static bool is_error_seen_to_be_small(const n3p_judge *judge)
+{
+    const n3p_walk *walk = judge->walk;
+    const n3p_step *step = judge->step;
+    return step->source == N3P_FROM_PRODUCTS && step->is_trusted &&
+           !n3p_uses_residual_test(walk->call) && walk->last.kind == N3P_MOVE_NEWTON &&
+           walk->last.contraction <= clear_fall &&
+           n3p_relative_to_x(walk, step->s) <= 0.1 * walk->call->options.tolerance &&
+           n3p_imbalance(walk, walk->current.f) <= step->safe_imbalance &&
+           is_small_in_itself(judge, &walk->current);
+}
+
 n3p_verdict n3p_judge_step(n3p_judge *judge, double contraction, bool stalled)
 {
     const n3p_walk *walk = judge->walk;
@@ -163,6 +177,12 @@ n3p_verdict n3p_judge_step(n3p_judge *judge, double contraction, bool stalled)
     }
     if (contraction <= proof_of_root) {
         return found(N3P_GO_ON);
+    }
+    if (is_error_seen_to_be_small(judge)) {
+        const n3p_verdict verdict = confirm(judge, N3P_WITHIN_TOLERANCE);
+        if (verdict.finding == N3P_WITHIN_TOLERANCE) {
+            return verdict;
+        }
     }
     if (is_near && !stalled && step->exists && isfinite(contraction) && !walk->trial.clipped &&
         step_still_gains(judge) && n3p_is_near_rounding_level(walk, &walk->trial)) {
