@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
 project(newton3p
-  VERSION 1.0.0
+  VERSION 1.1.0
   DESCRIPTION "Newton's method and dense linear solves in mixed precision"
   LANGUAGES C)
 

@@ -3,7 +3,7 @@
 #define NEWTON3P_STATUS_H
 
 #define N3P_VERSION_MAJOR 1
-#define N3P_VERSION_MINOR 0
+#define N3P_VERSION_MINOR 1
 #define N3P_VERSION_PATCH 0
 
 /* Marks the functions that the shared libraries export. */

@@ -25,7 +25,7 @@ by_cmake() {
     cat >"$3/CMakeLists.txt" <<EOF
 cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES $1)
-find_package(newton3p 1.0 REQUIRED COMPONENTS $3)
+find_package(newton3p 1.1 REQUIRED COMPONENTS $3)
 foreach(target $3 $3_static)
   add_executable(uses_\${target} "$checkout/examples/$2")
   set_target_properties(uses_\${target} PROPERTIES Fortran_MODULE_DIRECTORY \${target})

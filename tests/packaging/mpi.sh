@@ -20,7 +20,7 @@ cat >CMakeLists.txt <<END
 cmake_minimum_required(VERSION 3.21)
 project(consumer LANGUAGES C)
 find_package(MPI REQUIRED)
-find_package(newton3p 1.0 REQUIRED COMPONENTS mpi)
+find_package(newton3p 1.1 REQUIRED COMPONENTS mpi)
 add_executable(uses_static "$example")
 target_link_libraries(uses_static PRIVATE newton3p::mpi_static MPI::MPI_C)
 END
