@@ -47,8 +47,8 @@ static arguments_outcome parse(int argc, char **argv, request *r)
         {"--rtol", "X", "stop instead at ||F|| <= rtol ||F(x0)|| + atol", .real = &o->rtol,
          .range = &not_negative},
         {"--atol", "X", "see --rtol", .real = &o->atol, .range = &not_negative},
-        {"--eta", "X", "the relative residual of each linear solve (default 1e-6)", .real = &o->eta,
-         .range = &between_0_and_1},
+        {"--eta", "X", "the least relative residual of a linear solve (default 1e-6)",
+         .real = &o->eta, .range = &between_0_and_1},
         {"--max-iterations", "N", "the most steps", .count = &o->max_iterations},
         {0}};
     const option_group problem = h_equation_options(&r->equation);

@@ -58,7 +58,8 @@ typedef enum {
  * tolerances use eps of the working precision, which is that of x: DBL_EPSILON or FLT_EPSILON. */
 typedef enum {
     /* N3P_STOP_CORRECTION if residual_precision is set above the working precision, and
-     * N3P_STOP_BACKWARD_ERROR otherwise, and no equation may show x to be far less accurate. */
+     * N3P_STOP_BACKWARD_ERROR otherwise. Either way, no single equation's residual may show x to
+     * be far less accurate than that. */
     N3P_STOP_AUTO = 0,
     /* ||r|| <= tolerance ||A|| ||x||. Without a tolerance this is the default test of
      * docs/linear.md, which also holds each equation to the size of its own terms. */

@@ -61,8 +61,10 @@ typedef enum {
 N3P_API const char *n3p_jacobian_kind_name(n3p_jacobian_kind kind);
 
 /* What you know of the Jacobian beyond n3p_problem, whose dense callbacks only a dense kind uses.
- * Everything but the kind is optional. The callbacks return what the problem's do. */
+ * Every field is optional. The callbacks return what the problem's do. */
 typedef struct {
+    /* The fields of other kinds are ignored. N3P_JACOBIAN_AUTO is the kind that the fields given
+     * imply: matrix-free first, then sparse, then banded. */
     n3p_jacobian_kind kind;
 
     /* Banded: the diagonals below and above the main one. */
@@ -91,7 +93,7 @@ typedef struct {
 
 /* What keeps the iteration on course far from a root. */
 typedef enum {
-    /* Full steps while they show promise, then a line search, then a trust region. */
+    /* Full steps while they show promise, then a line search, a trust region and restarts. */
     N3P_GLOBALIZATION_AUTO = 0,
     N3P_GLOBALIZATION_NONE = 1,         /* Full steps, as in the paper, unless F fails there. */
     N3P_GLOBALIZATION_LINE_SEARCH = 2,  /* Armijo's rule with polynomial backtracking, alone. */
@@ -159,8 +161,8 @@ typedef struct {
     n3p_globalization globalization;
 
     /* N3P_SINGLE or N3P_DOUBLE: how J is stored. By default it is single where low-precision
-     * factors pay, and becomes double if single proves too coarse. A banded or sparse J is double.
-     */
+     * factors pay, and becomes double if single proves too coarse. A banded or sparse J is
+     * always double. */
     n3p_precision jacobian_precision;
     /* N3P_SINGLE or N3P_DOUBLE (the default): the working precision of the linear solves. The
      * paper's is single, on F scaled to unit norm. */
@@ -194,8 +196,8 @@ typedef struct {
     const n3p_jacobian_form *jacobian_form;
     /* Set this if your Jacobian callback costs as much as differences would. */
     n3p_jacobian_reuse jacobian_reuse;
-    /* Whether a solve that stalls starts again from other points, as it does by default. That can
-     * lead to a root far from the start. */
+    /* Whether N3P_GLOBALIZATION_AUTO starts again from other points after a stall, as it does by
+     * default. That can lead to a root far from the start. */
     n3p_switch restarts;
     /* For pseudo-transient steps: the first one's length in time, by default from the Jacobian;
      * and the n entries of the diagonal M, or NULL for ones. 0 marks an algebraic equation. */
@@ -279,8 +281,9 @@ N3P_API n3p_status newton3p(const n3p_problem *problem, double *x, const n3p_opt
 /* A problem, its options and all the work space, for repeated solves. */
 typedef struct n3p_solver n3p_solver;
 
-/* Makes a solver. The two structs are copied; what they point to is borrowed, and its values may
- * change between solves. On failure *solver is NULL and the report's message says why. */
+/* Makes a solver. The two structs and a jacobian_form are copied; whatever else they point to is
+ * borrowed, and its values may change between solves. On failure *solver is NULL and the report's
+ * message says why. */
 N3P_API n3p_status n3p_solver_create(n3p_solver **solver, const n3p_problem *problem,
                                      const n3p_options *options, n3p_report *report);
 

@@ -60,8 +60,8 @@ N3P_API int n3p_has_sparse_lu(void);
 /* Makes a handle with no values yet, and orders the unknowns for every factorization to come;
  * n3p_mplu_get_info() then tells what one will cost. The pattern is copied. A refactor or an update
  * takes one value for each of its indices, and ignores lda. A factorization allocates only to
- * escalate, or if pivoting makes it larger than foreseen. On failure *lu is NULL.
- */
+ * escalate, or if pivoting makes it larger than foreseen. On failure
+ * *lu is NULL. */
 N3P_API n3p_status n3p_mplu_create_sparse(n3p_mplu **lu, size_t n, const n3p_pattern *pattern,
                                           const n3p_linear_options *options);
 

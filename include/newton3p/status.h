@@ -28,7 +28,7 @@ typedef enum {
     /* The call was refused and no output was written. */
     N3P_NULL_ARGUMENT = 1,             /* A required pointer is NULL. */
     N3P_INVALID_SIZE = 2,              /* n is zero, or too small for the request. */
-    N3P_INVALID_LEADING_DIMENSION = 3, /* A leading dimension is below n. */
+    N3P_INVALID_LEADING_DIMENSION = 3, /* A leading dimension is too small. */
     N3P_SIZE_OVERFLOW = 4,             /* The arrays would be too large to address. */
     N3P_INVALID_OPTION = 5,            /* An option or parameter is out of range. */
     N3P_INVALID_BOUNDS = 6,            /* A bound is NaN, or a lower one exceeds its upper one. */
@@ -55,13 +55,13 @@ typedef enum {
     N3P_BLOCKED_BY_BOUND = 34, /* ||F|| can only fall outside the bounds. */
 
     /* A callback ended the solve; x holds the best point reached. */
-    N3P_RESIDUAL_NOT_FINITE = 40, /* F holds a NaN or Inf that no shorter step avoids. */
-    N3P_JACOBIAN_NOT_FINITE = 41, /* The Jacobian holds a NaN or Inf. */
+    N3P_RESIDUAL_NOT_FINITE = 40, /* F, G or a linear operator has no finite value to give. */
+    N3P_JACOBIAN_NOT_FINITE = 41, /* J, a product or a preconditioner gave a NaN or Inf. */
     N3P_OUTSIDE_DOMAIN = 42,      /* A callback refused a point that no shorter step avoids. */
-    N3P_STOPPED_BY_CALLBACK = 43, /* The residual or Jacobian callback returned a negative value. */
+    N3P_STOPPED_BY_CALLBACK = 43, /* A callback other than the monitor asked to stop. */
     N3P_STOPPED_BY_MONITOR = 44,  /* The monitor asked to stop. */
 
-    N3P_JACOBIAN_MISMATCH = 50 /* The Jacobian checker found a wrong entry. */
+    N3P_JACOBIAN_MISMATCH = 50 /* The Jacobian checker found a wrong or missing entry. */
 } n3p_status;
 
 /* The status as it is spelled in C, such as "N3P_SINGULAR". Never NULL. */
