@@ -155,7 +155,7 @@ static void x_is_as_accurate_as_lapacks(void **state)
         "are above 100\n",
         direct_answers, unlucky_direct_answers);
     assert_int_equal(misses, 0);
-    assert_at_most(unlucky_direct_answers, 8 + direct_answers / 1000);
+    assert_at_most(unlucky_direct_answers, 8 + (double)direct_answers / 1000);
     assert_at_most(worst_median, 1);
 }
 

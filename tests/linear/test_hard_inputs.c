@@ -220,7 +220,8 @@ static void no_singular_matrix_passes_that_dpotrf_refuses(void **state)
 static void bad_scaling_raises_no_alarm_in_the_error_estimate(void **state)
 {
     (void)state;
-    for (double size = 1e20; size < 1e300; size *= 1e65) {
+    for (int decade = 20; decade < 300; decade += 65) {
+        const double size = pow(10, decade);
         const double A[] = {1, 0, 0, size};
         const double b[] = {1, 1};
         double x[2];
