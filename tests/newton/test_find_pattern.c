@@ -98,6 +98,43 @@ static void typical_sizes_and_bounds_are_used(void **state)
     assert_same_entries(&net, found_for(&net, &(n3p_options){.typical_x = net.unit}));
 }
 
+typedef struct {
+    double unit, source;
+    bool is_exponential;
+} reaction;
+
+static int diffusion_with_reaction(size_t n, const double *x, double *f, void *user)
+{
+    const reaction *r = user;
+    for (size_t i = 0; i < n; i++) {
+        const double u = x[i] / r->unit;
+        const double neighbours = ((i > 0 ? x[i - 1] : 0) + (i + 1 < n ? x[i + 1] : 0)) / r->unit;
+        f[i] = 2 * u - neighbours + (r->is_exponential ? sinh(u) : u * u * u) - r->source;
+    }
+    return 0;
+}
+
+static void a_zero_start_in_any_unit_hides_nothing(void **state)
+{
+    (void)state;
+    static const double x[300];
+    for (int decade = -18; decade <= 12; decade++) {
+        for (int k = 0; k < 4; k++) {
+            reaction r = {pow(10, decade), k % 2, k >= 2};
+            const n3p_problem problem = {COUNT_OF(x), diffusion_with_reaction, .user = &r};
+            n3p_found_pattern found;
+            assert_int_equal(n3p_find_pattern(&problem, x, NULL, &found), N3P_OK);
+            assert_int_equal(found.entries, 3 * COUNT_OF(x) - 2);
+            n3p_found_pattern_free(&found);
+
+            const n3p_jacobian_form diagonal = {.kind = N3P_JACOBIAN_BANDED};
+            n3p_jacobian_check check;
+            n3p_check_jacobian(&problem, x, &(n3p_options){.jacobian_form = &diagonal}, &check);
+            assert_int_equal(check.missed_entries, 2 * COUNT_OF(x) - 2);
+        }
+    }
+}
+
 static void a_dense_jacobian_has_no_pattern(void **state)
 {
     (void)state;
@@ -107,7 +144,7 @@ static void a_dense_jacobian_has_no_pattern(void **state)
     assert_int_equal(found.entries, 100 * 100);
     assert_int_equal(found.lower_bandwidth, 99);
     assert_non_null(strstr(found.message, "dense"));
-    assert_at_most(net.calls, 3);
+    assert_at_most(net.calls, 4); /* at x, for the size of its zeros, and for two columns */
     n3p_found_pattern_free(&found);
     network_free(&net);
 }
@@ -194,6 +231,7 @@ int main(void)
         cmocka_unit_test(found_patterns_are_the_true_ones),
         cmocka_unit_test(the_calls_are_as_the_header_says),
         cmocka_unit_test(typical_sizes_and_bounds_are_used),
+        cmocka_unit_test(a_zero_start_in_any_unit_hides_nothing),
         cmocka_unit_test(a_dense_jacobian_has_no_pattern),
         cmocka_unit_test(the_floating_point_environment_is_the_callers),
         cmocka_unit_test(failures_are_explained_and_leave_nothing),

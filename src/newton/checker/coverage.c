@@ -155,7 +155,8 @@ n3p_status n3p_check_coverage(const n3p_claim *claim, const n3p_ladder *ladder,
     audit a = {.claimed = &claim->sparsity,
                .check = check,
                .lengths = n3p_alloc_cleared(box->n, 1, sizeof *a.lengths)};
-    n3p_status status = a.lengths ? find(&a, box) : N3P_OUT_OF_MEMORY;
+    n3p_status status = a.lengths ? n3p_subject_size_zeros(ladder->subject) : N3P_OUT_OF_MEMORY;
+    status = status == N3P_OK ? find(&a, box) : status;
     if (status == N3P_OK) {
         compare_exact_rows(&a);
         for (size_t i = 0; i < box->n; i++) {

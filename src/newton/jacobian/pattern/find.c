@@ -14,7 +14,8 @@ static n3p_status find(n3p_subject *subject, void *context)
     const size_t n = subject->box.n;
     n3p_survey survey;
     n3p_sparsity s = {0};
-    n3p_status status = n3p_survey_pattern(&subject->box, &survey);
+    n3p_status status = n3p_subject_size_zeros(subject);
+    status = status == N3P_OK ? n3p_survey_pattern(&subject->box, &survey) : status;
     status = status == N3P_OK ? n3p_discover_pattern(&subject->box, &survey, SIZE_MAX, &s) : status;
     found->residual_evaluations = subject->residual_calls;
     if (status != N3P_OK) {

@@ -57,20 +57,80 @@ static n3p_status settle(n3p_subject *subject, const double *x)
         return N3P_OUT_OF_MEMORY;
     }
     subject->f = subject->x + p->n;
-    double *size = subject->f + p->n;
+    subject->size = subject->f + p->n;
     for (size_t j = 0; j < p->n; j++) {
         subject->x[j] = n3p_within_bounds(p, j, x[j]);
-        size[j] = size_of(subject, j);
+        subject->size[j] = size_of(subject, j);
     }
     subject->box = (n3p_black_box){.n = p->n,
                                    .x = subject->x,
-                                   .size = size,
+                                   .size = subject->size,
                                    .lower = p->lower,
                                    .upper = p->upper,
                                    .evaluate = evaluate,
                                    .context = subject,
                                    .f = subject->f};
     return n3p_subject_evaluate(subject, subject->x, subject->f);
+}
+
+/* The largest change in F when the zeros move as probes of that size would; infinite if F fails. */
+static n3p_status move_zeros(n3p_subject *subject, double size, double *work, double *change)
+{
+    const n3p_problem *p = subject->problem;
+    double *f = work + p->n;
+    for (size_t j = 0; j < p->n; j++) {
+        const double step = subject->x[j] == 0 ? size / 16 * fabs(n3p_vector_scatter(0, j)) : 0;
+        const double up = n3p_within_bounds(p, j, subject->x[j] + step);
+        work[j] = up != 0 ? up : n3p_within_bounds(p, j, -step);
+    }
+    const n3p_status status = n3p_subject_evaluate(subject, work, f);
+    *change = status == N3P_OK ? 0 : INFINITY;
+    for (size_t i = 0; status == N3P_OK && i < p->n; i++) {
+        *change = larger(*change, fabs(f[i] - subject->f[i]));
+    }
+    return status == N3P_STOPPED_BY_CALLBACK ? status : N3P_OK;
+}
+
+/* F is calm if it changes by a moderate multiple of itself, or less than a cubic would. If it is so
+ * at no size, the size stays 1. */
+static n3p_status find_calm_size(n3p_subject *subject, double *work, double *calm_size)
+{
+    enum { MOST_SHRINKS = 7 };
+    const double moderate = 1e6 * n3p_vector_max_norm(subject->problem->n, subject->f, NULL);
+    double size = 1;
+    double change = 0;
+    n3p_status status = move_zeros(subject, size, work, &change);
+    for (int shrinks = 0; status == N3P_OK && shrinks < MOST_SHRINKS; shrinks++) {
+        double next = INFINITY;
+        status = change > moderate ? move_zeros(subject, 1e-3 * size, work, &next) : N3P_OK;
+        if (change < 1e8 * next) {
+            *calm_size = size;
+            break;
+        }
+        size *= 1e-3;
+        change = next;
+    }
+    return status;
+}
+
+n3p_status n3p_subject_size_zeros(n3p_subject *subject)
+{
+    const size_t n = subject->problem->n;
+    bool any = false;
+    for (size_t j = 0; !subject->typical_x && j < n; j++) {
+        any |= subject->x[j] == 0;
+    }
+    if (!any) {
+        return N3P_OK;
+    }
+    double *work = n3p_alloc_cleared(n, 2, sizeof *work);
+    double size = 1;
+    const n3p_status status = work ? find_calm_size(subject, work, &size) : N3P_OUT_OF_MEMORY;
+    for (size_t j = 0; j < n; j++) {
+        subject->size[j] = subject->x[j] == 0 ? size : subject->size[j];
+    }
+    n3p_release(work);
+    return status;
 }
 
 n3p_status n3p_examine(const n3p_problem *problem, const double *x, const n3p_options *options,

@@ -11,6 +11,7 @@ typedef struct {
     const n3p_problem *problem;
     const double *typical_x; /* or NULL */
     double *x, *f;           /* x is within the bounds */
+    double *size;            /* the box's */
     n3p_black_box box;
     size_t residual_calls;
     char *message; /* explains every status but N3P_OK and N3P_OUT_OF_MEMORY */
@@ -25,6 +26,10 @@ n3p_status n3p_examine(const n3p_problem *problem, const double *x, const n3p_op
                        char *message, n3p_examination *examination, void *context);
 
 n3p_status n3p_subject_evaluate(n3p_subject *subject, const double *x, double *f);
+
+/* An unknown that is 0 is taken to have size 1. Where that is far too large, F explodes and drowns
+ * the couplings, so call this before a search: it shrinks those sizes until F is calm. */
+n3p_status n3p_subject_size_zeros(n3p_subject *subject);
 
 /* Around any other callback. The second turns what it returned into a status. */
 void n3p_subject_before_callback(n3p_subject *subject);
