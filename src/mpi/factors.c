@@ -44,9 +44,10 @@ void n3p_plan_factors(n3p_spread_factors *f, size_t n, const n3p_cycle given[N3P
     f->order = 0;
     for (int side = 0; side < N3P_SIDES; side++) {
         f->cycles[side] = (n3p_cycle){f->width, given[side].ranks, 0, given[side].me};
-        for (size_t rank = 0; rank <= given[side].ranks - 1; rank++) {
+        size_t rank = 0;
+        do {
             f->order = greater(f->order, order_for(f->cycles[side], given[side], rank, n));
-        }
+        } while (++rank < given[side].ranks);
     }
     for (int side = 0; side < N3P_SIDES; side++) {
         f->counts[side] = n3p_held(f->cycles[side], f->order);

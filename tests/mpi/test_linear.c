@@ -100,7 +100,8 @@ static void random_layouts_solve(void **state)
         while (ranks % rows != 0) {
             rows--;
         }
-        trial t = {.transpose = k % 2, .options.factor_precision = N3P_HALF + k % 3};
+        trial t = {.transpose = (n3p_transpose)(k % 2),
+                   .options.factor_precision = (n3p_precision)(N3P_HALF + k % 3)};
         t.n = 1 + (size_t)up_to(160, &seed);
         t.nrhs = 1 + (size_t)up_to(k % 4 == 0 ? 40 : 1, &seed);
         t.how.row_block = 1 + up_to(40, &seed);
