@@ -1,12 +1,7 @@
 # What both programs need to run a job.
-add_library(n3p_bench_jobs STATIC job.c workload.c
-  ../speed/machine.c ../speed/markdown.c ../speed/measure.c ../speed/openblas.c)
+add_library(n3p_bench_jobs STATIC job.c workload.c)
 n3p_configure_target(n3p_bench_jobs)
-target_compile_definitions(n3p_bench_jobs PRIVATE
-  COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
-target_include_directories(n3p_bench_jobs PUBLIC ${PROJECT_SOURCE_DIR}/bench)
-target_link_libraries(n3p_bench_jobs PUBLIC n3p_cli_support newton3p::problems_static
-  PkgConfig::N3P_LAPACK ${N3P_openmp_TARGET} ${CMAKE_DL_LIBS})
+target_link_libraries(n3p_bench_jobs PUBLIC n3p_bench_timing newton3p::problems_static)
 
 add_executable(bench_methods main.c reference.c sections.c solvers.c table.c)
 n3p_configure_target(bench_methods)
