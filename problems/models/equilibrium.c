@@ -26,8 +26,9 @@ typedef struct {
 
 static void draw_species(mixture *mix, random_stream *random)
 {
-    for (size_t k = 0; k < mix->components; k++) {
-        mix->all[k] = (species){1, {k}, draw_log_uniform(random, k == 0 ? 0.01 : 1e-14, 1)};
+    mix->all[0] = (species){1, {0}, draw_log_uniform(random, 0.01, 1)};
+    for (size_t k = 1; k < mix->components; k++) {
+        mix->all[k] = (species){1, {k}, draw_log_uniform(random, 1e-14, 1)};
     }
     for (species *made = mix->all + mix->components; made < mix->all + mix->n; made++) {
         double most = 1;

@@ -90,7 +90,7 @@ static void check_root(n3p_model *model, n3p_model_family family)
     const n3p_problem problem = n3p_model_problem(model);
     const double *root = n3p_model_root(model);
     double f[MAX_N];
-    double sizes[MAX_N];
+    double sizes[MAX_N] = {0};
     memset(J, 0, sizeof J);
     problem.residual(problem.n, root, f, model);
     problem.jacobian_f64(problem.n, root, f, J, LD, model);
