@@ -72,10 +72,3 @@ void n3p_release(void *memory)
         free(block);
     }
 }
-
-void *n3p_take(n3p_arena *arena, size_t count, size_t entry_size)
-{
-    void *start = arena->base == NULL ? NULL : arena->base + arena->used;
-    arena->used += (count * entry_size + N3P_CACHE_LINE - 1) / N3P_CACHE_LINE * N3P_CACHE_LINE;
-    return start;
-}

@@ -13,7 +13,12 @@ typedef struct {
 } n3p_arena;
 
 /* The caller has bounded n so that no size here overflows. */
-void *n3p_take(n3p_arena *arena, size_t count, size_t entry_size);
+static inline void *n3p_take(n3p_arena *arena, size_t count, size_t entry_size)
+{
+    void *start = arena->base == NULL ? NULL : arena->base + arena->used;
+    arena->used += (count * entry_size + N3P_CACHE_LINE - 1) / N3P_CACHE_LINE * N3P_CACHE_LINE;
+    return start;
+}
 
 /* Aligned memory, on huge pages where it is large; NULL if there is none or the size overflows. */
 void *n3p_alloc_uncleared(size_t bytes);

@@ -40,6 +40,11 @@ n3p_status n3p_private_create_handle(n3p_mplu **lu, n3p_operator *model,
     N3P_RETURN_AS_GUEST(NULL, n3p_create_handle(lu, model, options, 1, N3P_DOUBLE));
 }
 
+void n3p_private_nest_handle(n3p_mplu *lu)
+{
+    lu->nested = true;
+}
+
 n3p_status n3p_mplu_create(n3p_mplu **lu, size_t n, const n3p_linear_options *options)
 {
     n3p_dense model = n3p_dense_model(n);
@@ -132,7 +137,7 @@ n3p_status n3p_mplu_solve_f32(n3p_mplu *lu, const float *b, float *x, n3p_linear
 
 n3p_status n3p_mplu_set_tolerance(n3p_mplu *lu, double tolerance)
 {
-    N3P_RETURN_AS_GUEST(NULL, n3p_set_tolerance(lu, tolerance));
+    N3P_RETURN_AS_GUEST(lu, n3p_set_tolerance(lu, tolerance));
 }
 
 n3p_status n3p_mplu_condition(n3p_mplu *lu, n3p_transpose transpose, double *condition)
@@ -185,5 +190,8 @@ n3p_status n3p_mplu_get_factors(const n3p_mplu *lu, double *factors, size_t ldf,
 
 n3p_status n3p_mplu_get_info(const n3p_mplu *lu, n3p_mplu_info *info)
 {
+    if (n3p_is_nested(lu)) {
+        return n3p_describe_handle(lu, info);
+    }
     N3P_RETURN_AS_GUEST(NULL, n3p_describe_handle(lu, info));
 }

@@ -11,10 +11,18 @@ static inline void n3p_lend_host(n3p_mplu *lu, n3p_environment *host)
     }
 }
 
+static inline bool n3p_is_nested(const n3p_mplu *lu)
+{
+    return lu != NULL && lu->nested;
+}
+
 /* Returns the status of `call`. `lu` is the handle whose callbacks it may run, or NULL. The
  * arithmetic must be in another file, from which the compiler cannot move it out. */
 #define N3P_RETURN_AS_GUEST(lu, call)                                                              \
     do {                                                                                           \
+        if (n3p_is_nested(lu)) {                                                                   \
+            return (call);                                                                         \
+        }                                                                                          \
         n3p_environment host_;                                                                     \
         n3p_environment_enter(&host_);                                                             \
         n3p_lend_host(lu, &host_);                                                                 \

@@ -21,6 +21,7 @@ struct n3p_mplu {
     n3p_norm norm;
     n3p_norm transposed_norm; /* with a zero scale until a solve needs it */
 
+    bool nested; /* Its caller holds the floating-point environment. */
     bool factored;
     bool stale; /* The factors are those of an earlier matrix. */
 

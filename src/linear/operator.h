@@ -140,4 +140,8 @@ struct n3p_operator {
 N3P_API n3p_status n3p_private_create_handle(n3p_mplu **lu, n3p_operator *model,
                                              const n3p_linear_options *options);
 
+/* Promises that every later call on the handle comes from within the library's floating-point
+ * environment, which then need not be entered again. It too is no part of the API. */
+N3P_API void n3p_private_nest_handle(n3p_mplu *lu);
+
 #endif

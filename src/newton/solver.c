@@ -156,7 +156,10 @@ n3p_status n3p_solver_solve(n3p_solver *solver, double *x, n3p_report *report)
 void n3p_solver_reset(n3p_solver *solver)
 {
     if (solver && solver->is_used) {
+        n3p_environment host;
+        n3p_environment_enter(&host);
         n3p_jacobian_forget(solver->J);
+        n3p_environment_leave(&host);
         solver->is_used = false;
     }
 }

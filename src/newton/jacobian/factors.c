@@ -1,6 +1,7 @@
 #include "factors.h"
 
 #include "base/vector.h"
+#include "linear/operator.h"
 
 #include <math.h>
 
@@ -39,6 +40,7 @@ n3p_status n3p_factors_create(n3p_jacobian_factors *f)
     n3p_factors_free(f);
     const n3p_status status = create_handle(f);
     if (status == N3P_OK) {
+        n3p_private_nest_handle(f->lu);
         n3p_mplu_get_info(f->lu, &f->info);
     }
     return status;
