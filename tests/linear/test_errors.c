@@ -191,7 +191,7 @@ static void statuses_have_names_and_messages_of_their_own(void **state)
             assert_string_not_equal(n3p_status_message(a), n3p_status_message(b));
         }
     }
-    assert_int_equal(known, 28);
+    assert_int_equal(known, 30);
 }
 
 int main(void)
