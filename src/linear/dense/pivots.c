@@ -128,11 +128,11 @@ n3p_traits n3p_traits_of_any(n3p_last_row_norm *measure, const void *factors,
     const double usual = most > 64 * least ? median(sizes + n - tail, tail) : least;
     const bool isolated = 64 * least < usual;
     const bool scaled = scaling->kind != N3P_SCALING_UNIFORM;
-    if (!cholesky && !isolated) {
-        const double size = scaled ? scaling->size : larger(sizes[0], most / 4);
-        traits.roundoffs = measure(factors, size);
-    }
-    if (scaled) {
+    const double size = scaled ? scaling->size : larger(sizes[0], most / 4);
+    const double roundoffs = cholesky ? 0 : measure(factors, size);
+    traits.roundoffs = isolated ? 0 : roundoffs;
+    /* With so many rounding errors, no pivot in double would come out as zero either. */
+    if (scaled && roundoffs < 16) {
         /* The errors of up to n eliminations add up in the pivot of a null vector. Without pivoting
          * they can grow further, and with a shift only Gershgorin's discs rule one out. */
         const double noise = n3p_epsilon(precision) * (n3p_is_16_bit(precision) ? 16 : (double)n);
