@@ -1,3 +1,4 @@
+#define _GNU_SOURCE /* sched_getcpu() */
 #include "base/threads.h"
 
 #include "base/clock.h"
@@ -21,15 +22,61 @@ size_t n3p_default_threads(void)
 #endif
 }
 
+static size_t team_size(void)
+{
+#ifdef _OPENMP
+    return (size_t)omp_get_num_threads();
+#else
+    return 1;
+#endif
+}
+
+#if defined(_OPENMP) && defined(__linux__)
+static int current_core(void)
+{
+    return sched_getcpu();
+}
+
+/* Linux often wakes a worker on the core of the thread that called it, and leaves the two there
+ * for longer than a short job lasts. Barring that core for an instant moves it to another. */
+static void move_off(int core)
+{
+    cpu_set_t allowed;
+    if (omp_get_thread_num() == 0 || core < 0 || current_core() != core ||
+        sched_getaffinity(0, sizeof allowed, &allowed) != 0 ||
+        CPU_COUNT(&allowed) < omp_get_num_threads()) {
+        return;
+    }
+    cpu_set_t others = allowed;
+    CPU_CLR((size_t)core, &others);
+    if (sched_setaffinity(0, sizeof others, &others) == 0) {
+        sched_setaffinity(0, sizeof allowed, &allowed);
+    }
+}
+#else
+static int current_core(void)
+{
+    return -1;
+}
+
+static void move_off(int core)
+{
+    (void)core;
+}
+#endif
+
 /* Returns the longest time that a thread spent on tasks. */
 static double run_in_team(size_t threads, size_t count, n3p_task *task, void *context)
 {
     (void)threads; /* Only the pragma reads it, and a build without OpenMP ignores that. */
     atomic_size_t next_task = 0;
     atomic_size_t next_thread = 0;
+    atomic_size_t finished = 0;
     _Atomic double busy = 0; /* A reduction would compute after the workers have left our mode. */
+    const int callers_core = current_core();
 #pragma omp parallel num_threads((int)threads)
     {
+        move_off(callers_core);
         /* A worker belongs to the host's pool, and has whatever mode the host left it in. */
         n3p_environment host;
         n3p_environment_enter(&host);
@@ -43,6 +90,10 @@ static double run_in_team(size_t threads, size_t count, n3p_task *task, void *co
             seen = atomic_compare_exchange_weak(&busy, &seen, spent) ? spent : seen;
         }
         n3p_environment_leave(&host);
+        /* A worker that has yet to start may be waiting for this very core, and the barrier would
+         * spin through a time slice before it let go. */
+        finished++;
+        n3p_wait_for(&finished, team_size());
     }
     return busy;
 }
