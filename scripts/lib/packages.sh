@@ -18,11 +18,11 @@ has_command() {
 }
 
 has_header() {
-    echo "#include <$1>" | "${CC:-cc}" -E -x c - >/dev/null
+    "${CC:-cc}" -E -x c - >/dev/null <<<"#include <$1>"
 }
 
 has_library() {
-    echo 'int main(void) { return 0; }' | "${CC:-cc}" -x c - "-l$1" -o /dev/null
+    "${CC:-cc}" -x c - "-l$1" -o /dev/null <<<'int main(void) { return 0; }'
 }
 
 is_debian() {
