@@ -130,7 +130,11 @@ bool n3p_is_a_leap_in_the_dark(n3p_walk *walk, const double *step, n3p_sample_of
 {
     const double whole = sample->contraction;
     const double long_step = whole < 1 ? 4 : 1;
-    const double length = whole > 1e-3 && isfinite(whole) ? n3p_length(walk, step) : 0;
+    /* Two good steps running are no luck. */
+    const bool is_steady =
+        walk->last.kind == N3P_MOVE_NEWTON && walk->last.contraction < 0.5 && whole < 0.5;
+    const double length =
+        !is_steady && whole > 1e-3 && isfinite(whole) ? n3p_length(walk, step) : 0;
     if (length < long_step || walk->trial.clipped) {
         return false;
     }
