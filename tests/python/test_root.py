@@ -169,7 +169,7 @@ def test_solver_repeats_itself_and_takes_other_sizes():
 
 
 def test_solver_keeps_its_factors_until_reset():
-    system = Cubic(dense_matrix(200))
+    system = Cubic(dense_matrix(500))  # where factors are worth keeping on every kernel
     solver = Solver(lambda x, t: system(x) - t, lambda x, t: system.jacobian(x), keep_factors=True)
     results = [solver.solve(system.root, t) for t in (0.01, 0.02)]
     solver.reset()
