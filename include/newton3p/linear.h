@@ -238,8 +238,8 @@ N3P_API n3p_status n3p_mplu_refactor_f64(n3p_mplu *lu, const double *A, size_t l
 N3P_API n3p_status n3p_mplu_refactor_f32(n3p_mplu *lu, const float *A, size_t lda);
 
 /* Replaces the matrix in O(n^2) and keeps the old factors as its preconditioner. A later solve
- * refactors by itself if its rate of convergence says that is cheaper. On a handle that has no
- * factors this is a refactor. */
+ * refactors by itself if its rate of convergence, and the steps lost so far, say that is cheaper.
+ * On a handle that has no factors this is a refactor. */
 N3P_API n3p_status n3p_mplu_update_f64(n3p_mplu *lu, const double *A, size_t lda);
 N3P_API n3p_status n3p_mplu_update_f32(n3p_mplu *lu, const float *A, size_t lda);
 

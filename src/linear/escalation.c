@@ -40,7 +40,7 @@ static n3p_precision fallback(const n3p_mplu *lu)
 }
 
 /* The steps for each column that the fallback is worth. Fresh factors also serve later solves
- * better than stale ones, so those get less. */
+ * better than stale ones, so those get less, and over all their solves may lose only a third. */
 static double budget_for(const n3p_mplu *lu, size_t nrhs)
 {
     const n3p_precision next = fallback(lu);
@@ -48,7 +48,11 @@ static double budget_for(const n3p_mplu *lu, size_t nrhs)
         return INFINITY;
     }
     const double cost = lu->op->methods->cost(lu->op, lu->data, lu->op->precision, next).steps;
-    return cost * (lu->stale ? 0.7 : 1) / (double)nrhs;
+    if (!lu->stale) {
+        return cost / (double)nrhs;
+    }
+    const double left_to_lose = (cost / 3 - lu->steps_lost) / (double)nrhs;
+    return fmin(0.7 * cost / (double)nrhs, fmax(1, FEWEST_USEFUL_STEPS + left_to_lose));
 }
 
 n3p_status n3p_prepare_factors(n3p_mplu *lu, const n3p_system *system, size_t nrhs,
@@ -79,6 +83,7 @@ typedef struct {
     n3p_rhs_block *block;
     n3p_linear_report *report;
     n3p_status status; /* the operator's */
+    size_t steps;      /* with the factors now held */
 } ascent;
 
 static n3p_stage run_stage(ascent *a, n3p_plan plan, bool from_zero)
@@ -89,6 +94,7 @@ static n3p_stage run_stage(ascent *a, n3p_plan plan, bool from_zero)
         a->status = n3p_refine(&a->system, &a->test, &plan, a->block, a->report, &stage);
     }
     n3p_record_stage(a->report, stage);
+    a->steps += stage.steps;
     return stage;
 }
 
@@ -157,6 +163,16 @@ static void try_double_double(ascent *a)
     }
 }
 
+/* Stale factors lose the steps that they take beyond those that they took when fresh. */
+static void keep_account(n3p_mplu *lu, double steps, double columns)
+{
+    if (!lu->stale) {
+        lu->fresh_steps = steps / columns;
+        return;
+    }
+    lu->steps_lost += fmax(0, steps - columns * fmax(lu->fresh_steps, FEWEST_USEFUL_STEPS));
+}
+
 n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs_block *block,
                            n3p_linear_report *report)
 {
@@ -172,6 +188,7 @@ n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs
             report->stages[report->stage_count - 1].end = N3P_STAGE_STALE;
         }
         const n3p_status status = refactor(lu, next, report);
+        a.steps = 0;
         /* An answer that passed stands, if there is no memory to improve it. */
         if (status != N3P_OK) {
             const bool stands =
@@ -179,5 +196,6 @@ n3p_status n3p_solve_block(n3p_mplu *lu, n3p_system system, size_t nrhs, n3p_rhs
             return stands ? N3P_OK : status;
         }
     }
+    keep_account(lu, (double)a.steps, (double)block->count);
     return a.status != N3P_OK ? a.status : n3p_block_status(block, &a.system, &a.test);
 }

@@ -37,6 +37,7 @@ static n3p_status attempt(n3p_mplu *lu, n3p_precision precision, n3p_outcome *ou
     lu->factor_seconds += n3p_seconds() - start;
     lu->factorizations++;
     lu->stale = false;
+    lu->fresh_steps = lu->steps_lost = 0;
     lu->factored = status == N3P_OK && outcome->end == N3P_STAGE_CONVERGED;
     const bool describes =
         lu->factored && op->methods->traits != NULL && n3p_has_default_test(&lu->options);

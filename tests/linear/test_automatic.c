@@ -155,6 +155,32 @@ static void old_factors_serve_until_new_ones_are_cheaper(void **state)
     release_system(&near);
 }
 
+/* The old factors leave six distinct eigenvalues, so each solve takes a few steps too many. */
+static void small_losses_to_old_factors_add_up(void **state)
+{
+    (void)state;
+    const size_t n = 2000;
+    double *first = gmat_matrix(n, 1);
+    test_system s = system_with_random_b(n, gmat_matrix(n, 1));
+    for (size_t i = 0; i < n * n; i++) {
+        s.A[i] *= 1 + 0.02 * (double)(i / n % 6);
+    }
+    n3p_mplu *lu = NULL;
+    assert_int_equal(n3p_mplu_f64(&lu, n, first, n, NULL), N3P_OK);
+    free(first);
+    assert_int_equal(n3p_mplu_set_tolerance(lu, 1e-12), N3P_OK);
+    assert_int_equal(n3p_mplu_update_f64(lu, s.A, n), N3P_OK);
+    assert_int_equal(n3p_mplu_solve_f64(lu, s.b, s.x, NULL), N3P_OK);
+    assert_int_equal(info_of(lu).factorizations, 1);
+    for (int k = 0; k < 12; k++) {
+        assert_int_equal(n3p_mplu_solve_f64(lu, s.b, s.x, NULL), N3P_OK);
+    }
+    assert_int_equal(info_of(lu).factorizations, 2);
+    assert_at_most(system_backward_error(&s), 1e-12);
+    n3p_mplu_free(lu);
+    release_system(&s);
+}
+
 static void pivot_growth_is_met_by_escalation(void **state)
 {
     (void)state;
@@ -213,6 +239,7 @@ int main(void)
         cmocka_unit_test(an_explicit_choice_escalates_only_when_asked),
         cmocka_unit_test(a_refactor_remembers_and_a_reset_forgets),
         cmocka_unit_test(old_factors_serve_until_new_ones_are_cheaper),
+        cmocka_unit_test(small_losses_to_old_factors_add_up),
         cmocka_unit_test(pivot_growth_is_met_by_escalation),
         cmocka_unit_test(a_huge_solution_does_not_overflow_the_low_precision),
         cmocka_unit_test(bad_scaling_does_not_cost_forward_accuracy),
