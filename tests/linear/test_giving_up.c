@@ -51,7 +51,12 @@ static void assert_served_by(n3p_precision serves, size_t given_up, double *A,
 
 static bool starts_in_half(void)
 {
-    return strcmp(n3p_kernel_name(0), "portable") != 0;
+    n3p_mplu *lu = NULL;
+    n3p_mplu_info info;
+    assert_int_equal(n3p_mplu_create(&lu, N, NULL), N3P_OK);
+    assert_int_equal(n3p_mplu_get_info(lu, &info), N3P_OK);
+    n3p_mplu_free(lu);
+    return strcmp(info.kernel, "portable") != 0;
 }
 
 static void half_factors_go_straight_to_the_precision_that_serves(void **state)

@@ -153,7 +153,8 @@ static void a_handle_outlives_refused_calls(void **state)
     free(x), free(B.local), free(A.local), free(whole);
 }
 
-/* At this order double factors outgrow the storage of half ones, so escalation allocates too. */
+/* At this order double factors outgrow the storage of half ones, so escalation allocates too. A
+ * call may get over one failure there, by asking again later. */
 static void each_failed_allocation_ends_the_call_on_all(void **state)
 {
     const size_t n = 120 * (size_t)squarest_rows();
@@ -166,15 +167,20 @@ static void each_failed_allocation_ends_the_call_on_all(void **state)
     n3p_linear_report report;
     size_t failures = 0;
     bool failed_to_escalate = false;
+    int has_failed = 0;
     do {
+        const size_t made = allocations_made();
         allocations_fail_at(rank_in(MPI_COMM_WORLD) == 0 ? ++failures : 0);
         n3p_mpi_solve_f64(MPI_COMM_WORLD, 0, n, 1, A.local, 1, 1, A.descriptor, B.local, B.local, 1,
                           1, B.descriptor, &options, &report);
         allocations_fail_at(0);
+        has_failed = allocations_made() - made >= failures;
+        MPI_Bcast(&has_failed, 1, MPI_INT, 0, MPI_COMM_WORLD);
         assert_same_linear_report(MPI_COMM_WORLD, &report);
         assert_int_equal(allocations_live(), live);
-        failed_to_escalate |= report.status == N3P_OUT_OF_MEMORY && report.stage_count > 0;
-    } while (report.status == N3P_OUT_OF_MEMORY);
+        assert_true(report.status == N3P_OUT_OF_MEMORY || report.factor_precision == N3P_DOUBLE);
+        failed_to_escalate |= has_failed && report.stage_count > 0;
+    } while (has_failed);
     assert_int_equal(report.status, N3P_OK);
     assert_true(failed_to_escalate);
     free(B.local), free(A.local), free(whole);
