@@ -37,7 +37,7 @@ n3p_add_library(linear
     iterate/system.c
     dense/blas.c dense/costs.c dense/dense.c dense/multiply.c dense/norms.c dense/scaling.c
     dense/factor_16_bit.c dense/factor_lapack.c dense/factors.c dense/panel.c dense/pivots.c
-    dense/apply.c dense/substitution.c dense/substitution_emulated.c
+    dense/apply.c dense/substitution.c dense/substitution_emulated.c dense/tiny.c
     entries.c banded/band_lu.c banded/banded.c user/user.c
     ${sparse}
   HOLDS base krylov

@@ -1,9 +1,10 @@
-/* The 16-bit factorizations against their plain twins, on every kernel and thread count. */
+/* Our own factorizations against their plain twins, on every kernel and thread count. */
 #include "matrices.h"
 #include "plain_lu.h"
 #include "support/check.h"
 
 #include <cblas.h>
+#include <lapacke.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -217,6 +218,26 @@ static void fast_cholesky_reproduces_the_scaled_matrix(void **state)
     free(A);
 }
 
+static void the_smallest_double_factors_are_lapacks(void **state)
+{
+    (void)state;
+    enum { LARGEST = 18 };
+    for (size_t n = 1; n <= LARGEST; n++) {
+        double *A = uniform_matrix(n, n, n);
+        const factors ours = factor(n, A, NULL);
+        const lapack_int order = (lapack_int)n;
+        lapack_int pivots[LARGEST];
+        assert_int_equal(LAPACKE_dgetrf(LAPACK_COL_MAJOR, order, order, ours.scaled, order, pivots),
+                         0);
+        assert_at_most(max_difference(n * n, ours.entries, ours.scaled), 1e-13);
+        release(ours);
+        memset(A + n / 2 * n, 0, n * sizeof *A);
+        n3p_mplu *lu = NULL;
+        assert_int_equal(n3p_mplu_f64(&lu, n, A, n, NULL), N3P_SINGULAR);
+        free(A);
+    }
+}
+
 static void assert_every_path_fails(size_t n, const double *A, n3p_status expected,
                                     const char *text)
 {
@@ -255,6 +276,7 @@ int main(void)
         cmocka_unit_test(strict_cholesky_has_the_bits_of_the_textbook_loop),
         cmocka_unit_test(strict_solves_have_the_bits_of_column_oriented_substitution),
         cmocka_unit_test(fast_cholesky_reproduces_the_scaled_matrix),
+        cmocka_unit_test(the_smallest_double_factors_are_lapacks),
         cmocka_unit_test(zero_pivots_and_overflow_are_reported),
     };
 #ifdef LARGE_SIZES

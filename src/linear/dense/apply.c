@@ -4,6 +4,7 @@
 #include "base/vector.h"
 #include "double_double.h"
 #include "substitution.h"
+#include "tiny.h"
 
 static const double *equation_scales(const n3p_inverse *inverse)
 {
@@ -104,8 +105,19 @@ static void apply_together(const n3p_inverse *inverse, size_t count, double *V, 
     }
 }
 
+static bool is_tiny(const n3p_inverse *inverse)
+{
+    const n3p_factors *factors = inverse->factors;
+    return factors->n <= N3P_TINY_ORDER && factors->recipe.precision == N3P_DOUBLE &&
+           inverse->arithmetic == N3P_DOUBLE && !factors->recipe.cholesky && !inverse->transposed;
+}
+
 void n3p_apply_inverse(const n3p_inverse *inverse, size_t count, double *V, const double *low)
 {
+    if (count == 1 && is_tiny(inverse)) {
+        n3p_solve_tiny(inverse->factors, V);
+        return;
+    }
     const bool has_blas = inverse->arithmetic == N3P_SINGLE || inverse->arithmetic == N3P_DOUBLE;
     const size_t step = has_blas && count >= N3P_BLAS_COLUMNS ? count : 1;
     for (size_t k = 0; k < count; k += step) {

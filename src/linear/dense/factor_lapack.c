@@ -4,6 +4,7 @@
 #include "base/threads.h"
 #include "base/typed_vector.h"
 #include "factorization.h"
+#include "tiny.h"
 
 #include <cblas.h>
 #include <lapacke.h>
@@ -103,6 +104,8 @@ static void call_lapack(void *context)
     if (s->recipe->cholesky) {
         info = single ? LAPACKE_spotrf_work(LAPACK_COL_MAJOR, 'L', n, entries, stride)
                       : LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', n, entries, stride);
+    } else if (!single && n <= N3P_TINY_ORDER) {
+        info = n3p_factor_tiny(s->A->order, entries, s->parts.stride, s->parts.pivots);
     } else {
         info = single
                    ? extend_single_lu(s)
