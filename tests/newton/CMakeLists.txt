@@ -12,7 +12,7 @@ function(add_newton_test name)
 endfunction()
 
 foreach(name arguments checker concurrency differences escalation globalization mgh report reuse
-    stopping unlike_unknowns zero_start)
+    staircases stopping unlike_unknowns zero_start)
   add_newton_test(${name})
 endforeach()
 add_newton_test(faults COUNT_ALLOCATIONS)

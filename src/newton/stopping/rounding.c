@@ -115,41 +115,35 @@ bool n3p_is_as_steep_as_claimed(n3p_judge *judge)
 }
 
 /* A smooth F follows its linear model better the shorter the step. One that defies Newton's step
- * but follows the model on a step a thousand times as long, both ways, is rough at that scale and
- * changes sign across it. The step is `length` times the scale of x. */
-static bool is_linear_beyond_step(n3p_judge *judge, double length)
+ * but follows the model on a far longer one, both ways, is rough at that scale and changes sign
+ * across it. Returns the model's relative error there, or INFINITY if it is large. */
+static double error_beyond_step(n3p_judge *judge, double stretch)
 {
     const n3p_walk *walk = judge->walk;
-    const double stretch = 1000;
     double *error = judge->work[0];
-    /* F may be small here by luck, and then its value after the step shows the noise. */
-    if (n3p_look(walk, &judge->probe, 1, judge->step->s) * length > noise_limit(judge) ||
-        judge->probe.clipped) {
-        return false;
-    }
-    int sides = 0;
-    for (int sign = -1; sign <= 1 && sides >= 0; sign += 2) {
+    double worst = -1;
+    for (int sign = -1; sign <= 1 && worst < 0.25; sign += 2) {
         const double factor = sign * stretch;
         n3p_place(walk, &judge->probe, factor, judge->step->s);
         if (judge->probe.clipped) {
             continue;
         }
         if (!n3p_evaluate(walk->call, &judge->probe)) {
-            return false;
+            return INFINITY;
         }
         for (size_t i = 0; i < walk->n; i++) {
             error[i] = (judge->probe.f[i] - walk->current.f[i]) / factor + walk->current.f[i];
         }
-        sides += n3p_merit(&walk->sizes, error) < 0.25 * n3p_merit(&walk->sizes, walk->current.f)
-                     ? 1
-                     : -2;
+        const double relative =
+            n3p_merit(&walk->sizes, error) / n3p_merit(&walk->sizes, walk->current.f);
+        worst = relative <= worst ? worst : relative;
     }
-    return sides > 0;
+    return worst >= 0 && worst < 0.25 ? worst : INFINITY;
 }
 
 /* Rounding makes F rough all along the line of the step, and a jump only in one place. Those other
  * places also show the true size of the noise, where the current point was chosen for its luck. */
-static bool is_rough_elsewhere(n3p_judge *judge, double length)
+static bool is_rough_elsewhere(n3p_judge *judge, double length, double least)
 {
     const n3p_walk *walk = judge->walk;
     enum { PLACES = 8 };
@@ -172,9 +166,26 @@ static bool is_rough_elsewhere(n3p_judge *judge, double length)
         if (roughness * length > 8 * noise_limit(judge)) {
             return false;
         }
-        rough += roughness > 0.4;
+        rough += roughness > least;
     }
     return rough >= 2;
+}
+
+/* Where one term is rounded to a staircase, as exp(x) - 1 is near 0, F's slope on a stair differs
+ * from its slope over many, if only by that term's share. The step is `length` times x's scale. */
+static bool is_rough_along_step(n3p_judge *judge, double length)
+{
+    /* F may be small here by luck, and then its value after the step shows the noise. */
+    if (n3p_look(judge->walk, &judge->probe, 1, judge->step->s) * length > noise_limit(judge) ||
+        judge->probe.clipped) {
+        return false;
+    }
+    double error = error_beyond_step(judge, 1e3);
+    const double far = 1e5; /* Beside such an F the stairs are wide. */
+    if (error > 0.01 && far * length <= noise_limit(judge)) {
+        error = smaller(error, error_beyond_step(judge, far));
+    }
+    return isfinite(error) && is_rough_elsewhere(judge, length, smaller(0.4, 0.01 + 4 * error));
 }
 
 /* Writes how much F varies over `units` and two more such steps along a direction: its second
@@ -277,8 +288,7 @@ bool n3p_is_lost_in_noise(n3p_judge *judge, bool stalled)
         const double length = stalled && !walk->call->options.typical_x
                                   ? step_against_widest_scale(judge)
                                   : n3p_relative_to_x(walk, judge->step->s);
-        if (length <= noise_limit(judge) && is_linear_beyond_step(judge, length) &&
-            is_rough_elsewhere(judge, length)) {
+        if (length <= noise_limit(judge) && is_rough_along_step(judge, length)) {
             return true;
         }
     }
