@@ -14,7 +14,7 @@
 
 enum { HUGE_PAGE = 2 << 20 };
 
-static void *allocate(size_t bytes, bool zeroed)
+static void *allocate(size_t bytes, size_t spare, bool zeroed)
 {
     if (bytes > PTRDIFF_MAX / 2) {
         return NULL;
@@ -22,7 +22,7 @@ static void *allocate(size_t bytes, bool zeroed)
     /* One fault on a huge page is cheaper than 256 on small ones. */
     const size_t alignment = bytes >= HUGE_PAGE / 2 ? HUGE_PAGE : N3P_CACHE_LINE;
     bytes = (bytes + alignment - 1) & ~(alignment - 1);
-    const size_t padded = bytes + alignment + sizeof(char *);
+    const size_t padded = bytes + spare + alignment + sizeof(char *);
     char *block = zeroed ? calloc(padded, 1) : malloc(padded);
     if (block == NULL) {
         return NULL;
@@ -40,7 +40,16 @@ static void *allocate(size_t bytes, bool zeroed)
 
 void *n3p_alloc_uncleared(size_t bytes)
 {
-    return allocate(bytes, false);
+    return allocate(bytes, 0, false);
+}
+
+/* After a free, glibc returns the top of its heap to the system if that exceeds 128 KB and twice
+ * the largest block seen. Each solve would then fault all its pages in again. Room that is never
+ * touched keeps a solve's other blocks within that limit. */
+void *n3p_alloc_main_block(size_t bytes)
+{
+    enum { LEAST = 32 << 10, SPARE = 512 << 10 };
+    return allocate(bytes, bytes >= LEAST && bytes < HUGE_PAGE / 2 ? SPARE : 0, false);
 }
 
 void *n3p_alloc_cleared(size_t rows, size_t columns, size_t entry_size)
@@ -50,7 +59,7 @@ void *n3p_alloc_cleared(size_t rows, size_t columns, size_t entry_size)
         __builtin_mul_overflow(bytes, entry_size, &bytes)) {
         return NULL;
     }
-    return allocate(bytes, true);
+    return allocate(bytes, 0, true);
 }
 
 double n3p_physical_memory(void)

@@ -33,7 +33,7 @@ static n3p_status allocate(n3p_mplu **lu, n3p_mplu *model)
     n3p_take(&arena, 1, sizeof *model);
     n3p_take(&arena, 1, operator_size);
     lay_out(model, &arena);
-    n3p_mplu *handle = n3p_alloc_uncleared(arena.used);
+    n3p_mplu *handle = n3p_alloc_main_block(arena.used);
     if (handle == NULL) {
         return N3P_FAIL(N3P_OUT_OF_MEMORY, "could not allocate %.3g MB of work space for order %zu",
                         (double)arena.used / 1e6, model->n);

@@ -37,6 +37,37 @@ static void expect_lean_solve(bool with_jacobian, n3p_switch reuse_factors)
     assert_at_most(peak, 6.5 * N * N + 30e6);
 }
 
+static long faults_in_solves(const n3p_problem *problem, int solves)
+{
+    struct rusage before;
+    struct rusage after;
+    assert_int_equal(getrusage(RUSAGE_SELF, &before), 0);
+    for (int k = 0; k < solves; k++) {
+        double *x = filled(problem->n, 1);
+        assert_int_equal(newton3p(problem, x, NULL, NULL), N3P_OK);
+        free(x);
+    }
+    assert_int_equal(getrusage(RUSAGE_SELF, &after), 0);
+    return after.ru_minflt - before.ru_minflt;
+}
+
+/* This comes first, since glibc keeps more of its heap once it has seen a large block. */
+static void repeated_small_solves_keep_their_pages(void **state)
+{
+    (void)state;
+#ifndef __GLIBC__
+    skip();
+#endif
+    for (size_t n = 24; n < 100; n += 8) {
+        n3p_heq *heq = NULL;
+        assert_int_equal(n3p_heq_create(&heq, n, 0.99), N3P_OK);
+        const n3p_problem problem = n3p_heq_problem(heq);
+        faults_in_solves(&problem, 5);
+        assert_at_most(faults_in_solves(&problem, 200), 100);
+        n3p_heq_free(heq);
+    }
+}
+
 static void a_float_callback_needs_six_bytes_an_entry(void **state)
 {
     (void)state;
@@ -53,6 +84,7 @@ static void differences_make_no_double_copy(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(repeated_small_solves_keep_their_pages),
         cmocka_unit_test(a_float_callback_needs_six_bytes_an_entry),
         cmocka_unit_test(differences_make_no_double_copy),
     };
