@@ -32,6 +32,7 @@ endforeach()
 foreach(name checker_forms find_pattern sparse)
   add_newton_test(${name} COUNT_ALLOCATIONS)
 endforeach()
+target_sources(test_newton_sparse PRIVATE trial.c)
 
 add_newton_test(matrix_free COUNT_ALLOCATIONS)
 add_newton_test(impostors)

@@ -1,198 +1,12 @@
 /* Banded and sparse Jacobians, given or found, through the public calls. */
-#include "network.h"
 #include "support/allocations.h"
 #include "support/check.h"
+#include "trial.h"
 
 #include <newton3p/pattern.h>
 
 #include <stdlib.h>
 #include <string.h>
-
-/* How the solver learns of the Jacobian. */
-typedef enum {
-    BAND_VALUES,
-    COLUMN_VALUES,
-    ROW_VALUES,
-    BAND,
-    COLUMNS,
-    ROWS,
-    FOUND, /* It is told only that the Jacobian is sparse. */
-    ALONE,
-    DENSE
-} way;
-
-static const char *const way_names[] = {"band and values",
-                                        "columns and values",
-                                        "rows and values",
-                                        "band",
-                                        "columns",
-                                        "rows",
-                                        "found",
-                                        "F alone",
-                                        "dense"};
-
-typedef struct {
-    network net;
-    bool saturates;    /* F is asinh of the network's, so Newton's full steps diverge */
-    size_t first_late; /* From here on, the list's entries act only where x[j] > threshold. */
-    size_t value_calls, spoiled_call;
-    int outcome; /* of the spoiled call and those after it; with 0 they write NaN */
-    way way;
-    n3p_jacobian_form form;
-    n3p_options options;
-    n3p_report report;
-} trial;
-
-static const double threshold = 0.4;
-
-static double excess(double x)
-{
-    return fmax(0, x - threshold);
-}
-
-static int residual(size_t n, const double *x, double *f, void *user)
-{
-    trial *t = user;
-    network early = t->net;
-    early.graph.count = t->first_late;
-    network_residual(n, x, f, &early);
-    t->net.calls++;
-    for (size_t k = t->first_late; k < t->net.graph.count; k++) {
-        const size_t j = t->net.graph.columns[k];
-        f[t->net.graph.rows[k]] += t->net.weights[k] * (excess(x[j]) - excess(t->net.root[j]));
-    }
-    for (size_t i = 0; t->saturates && i < n; i++) {
-        f[i] = asinh(3 * f[i]);
-    }
-    return 0;
-}
-
-static double slope(const trial *t, const double *x, const double *f, size_t k)
-{
-    const graph *g = &t->net.graph;
-    const double inner = k < t->first_late ? network_slope(&t->net, x, k)
-                                           : t->net.weights[k] * (x[g->columns[k]] > threshold);
-    return t->saturates ? 3 * inner / cosh(f[g->rows[k]]) : inner;
-}
-
-static int dense_values(size_t n, const double *x, const double *f, double *J, size_t ldj,
-                        void *user)
-{
-    const trial *t = user;
-    memset(J, 0, n * ldj * sizeof *J);
-    for (size_t k = 0; k < t->net.graph.count; k++) {
-        J[t->net.graph.rows[k] + t->net.graph.columns[k] * ldj] += slope(t, x, f, k);
-    }
-    return 0;
-}
-
-static int values(size_t n, const double *x, const double *f, double *entries, void *user)
-{
-    trial *t = user;
-    const graph *g = &t->net.graph;
-    const size_t lower = t->form.lower_bandwidth;
-    const size_t upper = t->form.upper_bandwidth;
-    if (t->way == BAND_VALUES) {
-        memset(entries, 0, n * (lower + upper + 1) * sizeof *entries);
-    }
-    for (size_t k = 0; k < g->count; k++) {
-        if (t->way == BAND_VALUES) {
-            entries[upper + g->rows[k] + g->columns[k] * (lower + upper)] += slope(t, x, f, k);
-        } else {
-            entries[k] = slope(t, x, f, g->sources[k]);
-        }
-    }
-    if (++t->value_calls < t->spoiled_call) {
-        return 0;
-    }
-    entries[upper + 1] = NAN;
-    return t->outcome;
-}
-
-static trial trial_of(graph g)
-{
-    return (trial){
-        .net = network_create(g, g.count), .first_late = g.count, .spoiled_call = SIZE_MAX};
-}
-
-/* Returns the problem, and puts x back at 0. */
-static n3p_problem describe(trial *t, way how)
-{
-    graph *g = &t->net.graph;
-    t->way = how;
-    t->form = (n3p_jacobian_form){.kind = how == DENSE   ? N3P_JACOBIAN_DENSE
-                                          : how == ALONE ? N3P_JACOBIAN_AUTO
-                                                         : N3P_JACOBIAN_SPARSE,
-                                  .values = how < BAND ? values : NULL};
-    if (how == BAND || how == BAND_VALUES) {
-        t->form.kind = N3P_JACOBIAN_BANDED;
-        for (size_t k = 0; k < g->count; k++) {
-            const bool is_below = g->rows[k] > g->columns[k];
-            size_t *width = is_below ? &t->form.lower_bandwidth : &t->form.upper_bandwidth;
-            const size_t gap = is_below ? g->rows[k] - g->columns[k] : g->columns[k] - g->rows[k];
-            *width = gap > *width ? gap : *width;
-        }
-    } else if (how < FOUND) {
-        t->form.pattern =
-            graph_pattern(g, how == ROWS || how == ROW_VALUES ? N3P_BY_ROWS : N3P_BY_COLUMNS);
-    }
-    t->options.jacobian_form = how == ALONE ? NULL : &t->form;
-    t->net.calls = t->value_calls = 0;
-    memset(t->net.x, 0, g->n * sizeof *t->net.x);
-    return (n3p_problem){.n = g->n,
-                         .residual = residual,
-                         .jacobian_f64 = how == DENSE ? dense_values : NULL,
-                         .user = t,
-                         .lower = t->net.lower,
-                         .upper = t->net.upper};
-}
-
-static n3p_status solve(trial *t, way how)
-{
-    const n3p_problem problem = describe(t, how);
-    return newton3p(&problem, t->net.x, &t->options, &t->report);
-}
-
-static double error_of(const trial *t)
-{
-    double error = 0;
-    for (size_t j = 0; j < t->net.graph.n; j++) {
-        error = fmax(error, fabs(t->net.x[j] / t->net.root[j] - 1));
-    }
-    return error;
-}
-
-/* A test goes on after a case fails, so that it shows which of them do. */
-static size_t failed_cases;
-
-#define EXPECT(t, condition) expect(t, condition, #condition)
-
-static void expect(const trial *t, bool holds, const char *condition)
-{
-    if (!holds) {
-        failed_cases++;
-        print_error(
-            "not %s\n    %s, n = %zu: %s, error %.0e, %zu steps, %zu F, %zu J, %zu LU. %s\n",
-            condition, way_names[t->way], t->net.graph.n,
-            n3p_jacobian_kind_name(t->report.jacobian_kind), error_of(t), t->report.iterations,
-            t->net.calls, t->report.jacobian_evaluations, t->report.factorizations,
-            t->report.message);
-    }
-}
-
-static int no_case_failed(void **state)
-{
-    (void)state;
-    const size_t failed = failed_cases;
-    failed_cases = 0;
-    return failed > 0;
-}
-
-static void expect_root(trial *t, way how)
-{
-    EXPECT(t, solve(t, how) == N3P_OK && error_of(t) <= 1e-9);
-    EXPECT(t, t->report.residual_evaluations == t->net.calls);
-}
 
 static bool is_stored_sparsely(const trial *t)
 {
@@ -234,10 +48,10 @@ static void every_way_takes_the_steps_of_a_dense_solve(void **state)
             network_rescale(&t.net, 8, k);
             t.options.typical_x = t.net.unit;
         }
-        expect_root(&t, DENSE);
+        expect_solution(&t, DENSE);
         const n3p_report dense = t.report;
         for (way how = 0; how <= FOUND; how++) {
-            expect_root(&t, how);
+            expect_solution(&t, how);
             EXPECT(&t, t.report.iterations <= dense.iterations + 2);
             EXPECT(&t, fabs(t.report.residual_history[1] - dense.residual_history[1]) <=
                            0.1 * dense.residual_history[1]);
@@ -257,7 +71,7 @@ static void a_pattern_needs_no_diagonal(void **state)
         g.rows[k] = (g.rows[k] + 150) % g.n;
     }
     for (way how = 0; how <= ALONE; how++) {
-        expect_root(&t, how);
+        expect_solution(&t, how);
     }
     network_free(&t.net);
 }
@@ -266,11 +80,11 @@ static void differences_go_by_colours(void **state)
 {
     (void)state;
     trial t = trial_of(shuffled(square(50)));
-    expect_root(&t, ROWS);
+    expect_solution(&t, ROWS);
     EXPECT(&t, t.net.calls <= 100);
     network_free(&t.net);
     t = trial_of(graph_band(5000, 2, 1));
-    expect_root(&t, BAND);
+    expect_solution(&t, BAND);
     EXPECT(&t, t.net.calls <= 60);
     network_free(&t.net);
 }
@@ -299,7 +113,7 @@ static void one_dense_row_or_column_does_not_cost_n_colours(void **state)
         }
         static const way ways[] = {ROW_VALUES, COLUMNS, FOUND, ALONE};
         for (size_t w = 0; w < COUNT_OF(ways); w++) {
-            expect_root(&t, ways[w]);
+            expect_solution(&t, ways[w]);
             EXPECT(&t, t.net.calls <= (ways[w] < FOUND ? 200 : 600));
         }
         network_free(&t.net);
@@ -321,7 +135,7 @@ static void bounds_hold(void **state)
         upper[j] = j % 7 == 5 ? t.net.root[j] : 1.6;
     }
     for (way how = 0; how <= ALONE; how++) {
-        expect_root(&t, how);
+        expect_solution(&t, how);
         EXPECT(&t, t.report.iterations <= 10);
     }
     upper[99] = 0.5 * t.net.root[99];
@@ -343,10 +157,10 @@ static void each_globalization_works_where_full_steps_do_not(void **state)
     EXPECT(&t, solve(&t, COLUMN_VALUES) != N3P_OK);
     for (size_t k = 0; k < COUNT_OF(strategies); k++) {
         t.options.globalization = strategies[k];
-        expect_root(&t, DENSE);
+        expect_solution(&t, DENSE);
         const size_t dense_steps = t.report.iterations;
         for (way how = 0; how <= FOUND; how++) {
-            expect_root(&t, how);
+            expect_solution(&t, how);
             EXPECT(&t, t.report.iterations <= 2 * dense_steps);
             EXPECT(&t, strategies[k] != N3P_GLOBALIZATION_TRUST_REGION ||
                            t.report.trust_region_steps > 0);
@@ -370,10 +184,10 @@ static void pseudo_transient_steps_shift_the_diagonal_by_the_mass(void **state)
                               .mass = mass,
                               .forcing = N3P_FORCING_CONSTANT,
                               .jacobian_reuse = N3P_REUSE_NEVER};
-    expect_root(&t, DENSE);
+    expect_solution(&t, DENSE);
     const double after_three = t.report.residual_history[3];
     for (way how = 0; how <= FOUND; how++) {
-        expect_root(&t, how);
+        expect_solution(&t, how);
         EXPECT(&t, fabs(t.report.residual_history[3] / after_three - 1) <= 1e-3);
     }
     network_free(&t.net);
@@ -446,7 +260,7 @@ static void patterns_are_found_in_any_numbering(void **state)
     for (size_t k = 0; k < (n3p_has_sparse_lu() ? COUNT_OF(graphs) : 1); k++) {
         trial t = trial_of(graphs[k]);
         for (way how = FOUND; how <= ALONE; how++) {
-            expect_root(&t, how);
+            expect_solution(&t, how);
             EXPECT(&t, is_stored_sparsely(&t));
             EXPECT(&t, t.net.calls <= (k == 0 ? 100 : 400));
         }
@@ -496,10 +310,10 @@ static void a_coupling_that_appears_late_is_added(void **state)
         /* No products by differences then make up for what the pattern lacks. */
         for (t.options.jacobian_reuse = N3P_REUSE_AUTO; t.options.jacobian_reuse <= N3P_REUSE_NEVER;
              t.options.jacobian_reuse++) {
-            expect_root(&t, COLUMNS);
+            expect_solution(&t, COLUMNS);
             const size_t steps = t.report.iterations;
             for (way how = FOUND; how <= ALONE; how++) {
-                expect_root(&t, how);
+                expect_solution(&t, how);
                 EXPECT(&t, t.report.iterations <= steps + 3 && t.net.calls <= 700);
             }
         }
@@ -583,7 +397,7 @@ static void a_fault_in_the_values_ends_the_solve_at_the_best_point(void **state)
                 EXPECT(&t, solve(&t, how) == statuses[t.outcome + 1]);
                 EXPECT(&t, t.outcome >= 0 || t.value_calls == t.spoiled_call);
                 EXPECT(&t, allocations_live() == live);
-                residual(COUNT_OF(f), t.net.x, f, &t);
+                trial_residual(COUNT_OF(f), t.net.x, f, &t);
                 double norm = 0;
                 for (size_t i = 0; i < COUNT_OF(f); i++) {
                     norm = hypot(norm, f[i]);
