@@ -1,4 +1,4 @@
-/* The two sets of runs, which print the tables of docs/robustness.md, and what they share. */
+/* The two sets of runs, which print the tables behind docs/robustness.md, and what they share. */
 #ifndef N3P_BENCH_SUITES_H
 #define N3P_BENCH_SUITES_H
 

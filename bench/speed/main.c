@@ -1,4 +1,4 @@
-/* Measures newton3p beside its peers, and prints the tables of docs/performance.md. */
+/* Measures newton3p beside its peers, and prints the tables behind docs/performance.md. */
 #include "machine.h"
 #include "measure.h"
 #include "sections.h"
