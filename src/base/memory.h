@@ -12,6 +12,15 @@ typedef struct {
     size_t used;
 } n3p_arena;
 
+/* For memory that is known to exist, so that no part of it is checked for NULL. */
+static inline n3p_arena n3p_arena_on(void *memory)
+{
+    if (memory == NULL) {
+        __builtin_unreachable();
+    }
+    return (n3p_arena){memory, 0};
+}
+
 /* The caller has bounded n so that no size here overflows. */
 static inline void *n3p_take(n3p_arena *arena, size_t count, size_t entry_size)
 {

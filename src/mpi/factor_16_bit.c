@@ -117,7 +117,8 @@ static step step_at(const job *work, size_t first)
     s.rows = f->counts[N3P_ROWS] - s.below;
     s.blocks = block_columns(f, s.right);
     s.lower_message = work->lower_messages[first / f->width % 2];
-    lay_out_lower(&s, &(n3p_arena){s.lower_message, 0});
+    n3p_arena arena = n3p_arena_on(s.lower_message);
+    lay_out_lower(&s, &arena);
     return s;
 }
 

@@ -94,7 +94,8 @@ static void lay_out(job *work, const n3p_recipe *recipe, size_t n, n3p_arena *ar
 
 static desk desk_of(const job *work, size_t thread)
 {
-    return lay_out_desk(work, &(n3p_arena){work->desks + thread * work->desk_size, 0});
+    n3p_arena arena = n3p_arena_on(work->desks + thread * work->desk_size);
+    return lay_out_desk(work, &arena);
 }
 
 /* These three address the block column that starts at column `first`. */
