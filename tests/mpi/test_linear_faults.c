@@ -6,6 +6,7 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { N = 36, NRHS = 6 };
 
@@ -153,8 +154,8 @@ static void a_handle_outlives_refused_calls(void **state)
     free(x), free(B.local), free(A.local), free(whole);
 }
 
-/* At this order double factors outgrow the storage of half ones, so escalation allocates too. A
- * call may get over one failure there, by asking again later. */
+/* At this order double factors outgrow the storage of half ones, so escalation allocates too. Only
+ * on the portable kernel does a call get over a failure there, by asking again later. */
 static void each_failed_allocation_ends_the_call_on_all(void **state)
 {
     const size_t n = 120 * (size_t)squarest_rows();
@@ -179,6 +180,8 @@ static void each_failed_allocation_ends_the_call_on_all(void **state)
         assert_same_linear_report(MPI_COMM_WORLD, &report);
         assert_int_equal(allocations_live(), live);
         assert_true(report.status == N3P_OUT_OF_MEMORY || report.factor_precision == N3P_DOUBLE);
+        const bool got_over_it = has_failed && report.status == N3P_OK;
+        assert_true(!got_over_it || strcmp(report.kernel, "portable") == 0);
         failed_to_escalate |= has_failed && report.stage_count > 0;
     } while (has_failed);
     assert_int_equal(report.status, N3P_OK);
