@@ -31,10 +31,10 @@ static inline void *n3p_take(n3p_arena *arena, size_t count, size_t entry_size)
 
 /* Aligned memory, on huge pages where it is large; NULL if there is none or the size overflows. */
 void *n3p_alloc_uncleared(size_t bytes);
-
-/* The same, for the one block of a solve that is usually its largest. */
-void *n3p_alloc_main_block(size_t bytes);
 void *n3p_alloc_cleared(size_t rows, size_t columns, size_t entry_size);
+
+/* As n3p_alloc_uncleared(), for the one block of a solve that is usually its largest. */
+void *n3p_alloc_main_block(size_t bytes);
 
 /* The machine's, in bytes; INFINITY if the system does not say. */
 double n3p_physical_memory(void);

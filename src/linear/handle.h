@@ -24,8 +24,8 @@ struct n3p_mplu {
     bool nested; /* Its caller holds the floating-point environment. */
     bool factored;
     bool stale;         /* The factors are those of an earlier matrix. */
-    double fresh_steps; /* for a column, in the last solve before they were */
-    double steps_lost;  /* beyond those, since then */
+    double fresh_steps; /* for a column, in the last solve on fresh factors */
+    double steps_lost;  /* beyond those, in all solves on stale ones */
 
     n3p_traits traits; /* all zero unless the factors were made for the default test */
 
